@@ -1,0 +1,1 @@
+"""Bayesian fish stock assessment as a distributed MCMC service on Ray."""

@@ -1,0 +1,1 @@
+"""What the user supplies: tables, configuration files and other programs' inputs."""
