@@ -1,0 +1,1 @@
+"""Building blocks for compiled code: JIT options, SIMD lanes, and calls to a bound density."""
