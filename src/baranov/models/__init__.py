@@ -1,0 +1,1 @@
+"""One folder a model. Each yields a Target for the samplers and a Model for the analysis."""

@@ -1,0 +1,1 @@
+"""Samplers and their warm-up. This package knows Targets, not fish."""
