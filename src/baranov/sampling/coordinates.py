@@ -1,0 +1,143 @@
+"""The compiled map from the samplers' whitened coordinates to a Target's parameters, and its adjoint.
+
+    free     = centre + factor @ whitened + coupling @ curvature(free)
+    straight = free, bent smoothly into its bounds
+    natural  = exp(straight) on the log scale, else straight
+
+`factor` is lower triangular, so moving one coordinate moves only later parameters. `curvature` is the
+part of a leading parameter's value that is not linear in its free one. Through `coupling`, later
+parameters follow it, which keeps a ridge straight where it meets a bound. It acts only on later groups
+of lanes, so it adds nothing to the Jacobian.
+"""
+
+import math
+from typing import NamedTuple
+
+from baranov.numerics.density import call_density
+from baranov.numerics.elementary import exp, log
+from baranov.numerics.jit import helper, inline, kernel
+from baranov.numerics.lanes import (
+    LANES,
+    Floats,
+    Integers,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    total,
+    where_less,
+)
+from baranov.sampling.columns import Matrix, add_columns, dot_columns
+
+# Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last four weigh the curvature.
+CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING = range(9)
+BY_NATURAL, BY_STRAIGHT, BY_FREE, BY_ONE = range(9, 13)
+TABLE_ROWS = 13
+# Rows of a point: what one pass of the map leaves behind.
+FREE, NATURAL, LOG_JACOBIAN, CURVATURE, NATURAL_SLOPE, JACOBIAN_SLOPE, CURVATURE_SLOPE = range(7)
+POINT_ROWS = 7
+
+_FAR = 40.0  # So many widths from a bound, its bend is below rounding error.
+
+
+class Coordinates(NamedTuple):
+    """All but `values` and `gradient`, which the Target sees, are padded and in the samplers' order."""
+
+    order: Integers
+    table: Floats
+    factor: Matrix
+    coupling: Matrix
+    jacobian_weight: float
+    density: Integers
+    values: Floats
+    gradient: Floats
+    point: Floats
+    pull: Floats
+    curvature_pull: Floats
+
+
+@inline
+def bend(table: Floats, point: Floats, at: int, with_slopes: bool) -> None:
+    """Complete one group of lanes of a point from its FREE row."""
+    free, sharpness = load(point, (FREE, at)), load(table, (SHARPNESS, at))
+    below = exp(maximum((load(table, (LOWER, at)) - free) * sharpness, -_FAR))
+    above = exp(maximum((free - load(table, (UPPER, at))) * sharpness, -_FAR))
+    log_below, log_above = log(1.0 + below), log(1.0 + above)
+    straight = free + load(table, (WIDTH, at)) * (log_below - log_above)
+    is_log = load(table, (IS_LOG, at))
+    natural = where_less(is_log, 0.5, straight, exp(is_log * straight))
+    natural = minimum(maximum(natural, load(table, (FLOOR, at))), load(table, (CEILING, at)))
+    store(point, (NATURAL, at), natural)
+    store(point, (LOG_JACOBIAN, at), is_log * straight - log_below - log_above)
+    by_natural, by_straight = load(table, (BY_NATURAL, at)), load(table, (BY_STRAIGHT, at))
+    by_free = load(table, (BY_FREE, at))
+    curvature = by_natural * natural + by_straight * straight + by_free * free + load(table, (BY_ONE, at))
+    store(point, (CURVATURE, at), curvature)
+    if with_slopes:
+        damping = 1.0 / ((1.0 + below) * (1.0 + above))
+        straight_slope = load(table, (SPAN_SHARE, at)) * damping
+        natural_slope = where_less(is_log, 0.5, straight_slope, natural * straight_slope)
+        store(point, (NATURAL_SLOPE, at), natural_slope)
+        store(point, (JACOBIAN_SLOPE, at), is_log * straight_slope + (below - above) * damping * sharpness)
+        store(
+            point, (CURVATURE_SLOPE, at), by_natural * natural_slope + by_straight * straight_slope + by_free
+        )
+
+
+@helper
+def publish_point(space: Coordinates, point: Floats) -> float:
+    """Hand the point to the Target in `space.values`. Returns the log Jacobian, up to a constant."""
+    for position in range(len(space.order)):
+        space.values[space.order[position]] = point[NATURAL, position]
+    log_jacobian = splat(0.0)
+    for at in range(0, point.shape[1], LANES):
+        log_jacobian += load(point, (LOG_JACOBIAN, at))
+    return space.jacobian_weight * total(log_jacobian)
+
+
+@helper
+def locate(space: Coordinates, whitened: Floats, with_slopes: bool) -> float:
+    """Fill `space.point` and publish it."""
+    free = space.point[FREE]
+    for at in range(0, len(free), LANES):
+        store(free, at, load(space.table, (CENTRE, at)))
+    for at in range(0, len(free), LANES):
+        add_columns(space.factor, at, at + LANES, at, whitened, free)
+    for at in range(0, len(free), LANES):
+        bend(space.table, space.point, at, with_slopes)
+        if at < len(space.coupling):
+            add_columns(space.coupling, at, at + LANES, at + LANES, space.point[CURVATURE], free)
+    return publish_point(space, space.point)
+
+
+@helper
+def _pull_back(space: Coordinates, gradient: Floats) -> None:
+    point, pull = space.point, space.pull
+    for position in range(len(space.order)):
+        pull[position] = space.gradient[space.order[position]]
+    for at in range(len(pull) - LANES, -1, -LANES):
+        by_free = load(pull, at) * load(point, (NATURAL_SLOPE, at))
+        by_free += space.jacobian_weight * load(point, (JACOBIAN_SLOPE, at))
+        if at < len(space.coupling):
+            dot_columns(space.coupling, at, at + LANES, pull, space.curvature_pull)
+            by_free += load(space.curvature_pull, at) * load(point, (CURVATURE_SLOPE, at))
+        store(pull, at, by_free)
+    for at in range(len(pull) - LANES, -1, -LANES):
+        dot_columns(space.factor, at, at, pull, gradient)
+
+
+@helper
+def evaluate(space: Coordinates, whitened: Floats, gradient: Floats) -> tuple[float, float]:
+    """The log density of `whitened`, whose gradient is filled in, and the Target's own log density."""
+    log_jacobian = locate(space, whitened, True)
+    natural = call_density(space.density, space.values, space.gradient, True)
+    _pull_back(space, gradient)
+    value = natural + log_jacobian
+    return (value if math.isfinite(value) else -math.inf), natural
+
+
+@kernel
+def evaluate_rows(space: Coordinates, whitened: Floats, values: Floats, gradients: Floats) -> None:
+    for row in range(len(whitened)):
+        values[row] = evaluate(space, whitened[row], gradients[row])[0]

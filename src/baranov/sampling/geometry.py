@@ -1,0 +1,91 @@
+"""What warm-up learns of a posterior's shape: the numbers behind the map in `coordinates`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import solve_triangular
+
+from baranov.numerics.lanes import Floats, Integers, aligned_zeros, pad, padded
+from baranov.sampling import coordinates as rows
+from baranov.sampling.bends import Bends
+from baranov.sampling.columns import Matrix
+from baranov.sampling.coordinates import Coordinates
+from baranov.target import Target
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Every array is in the samplers' order: position `k` holds the Target's parameter `order[k]`."""
+
+    order: Integers
+    is_log: NDArray[np.bool_]
+    width: Floats
+    centre: Floats
+    factor: Matrix
+    """(parameter, coordinate), lower triangular."""
+    curvature_weights: Floats
+    """(4, leading parameter): of the natural, straight and free values, and a constant."""
+    coupling: Matrix
+    """(parameter, leading parameter)."""
+
+    @classmethod
+    def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Floats) -> "Geometry":
+        no_coupling = np.zeros((len(order), 0), np.float32)
+        return cls(
+            order, bends.is_log, bends.width, centre, factor.astype(np.float32), np.zeros((4, 0)), no_coupling
+        )
+
+    @classmethod
+    def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Geometry":
+        return cls(**{name: arrays[name] for name in cls.__dataclass_fields__})
+
+    def bends(self, target: Target) -> Bends:
+        return Bends(target.lower[self.order], target.upper[self.order], self.is_log, self.width)
+
+    def whiten(self, target: Target, values: Floats) -> Floats:
+        """The padded coordinates of one point, given in the Target's order."""
+        bends, natural = self.bends(target), values[self.order]
+        free = bends.free(natural)
+        terms = np.array([natural, bends.straight(natural), free, np.ones_like(free)])
+        curvature = (terms[:, : self.coupling.shape[1]] * self.curvature_weights).sum(axis=0)
+        offset = free - self.centre - self.coupling @ curvature
+        return pad(solve_triangular(self.factor.astype(float), offset, lower=True, check_finite=False))
+
+    def coordinates(self, target: Target, jacobian_weight: float = 1.0) -> Coordinates:
+        size, length, bends = len(target), padded(len(target)), self.bends(target)
+        table = aligned_zeros((rows.TABLE_ROWS, length))
+        for row, entries, padding in (
+            (rows.CENTRE, self.centre, 0.0),
+            (rows.LOWER, bends.lower, -np.inf),
+            (rows.UPPER, bends.upper, np.inf),
+            (rows.WIDTH, self.width, 1.0),
+            (rows.SHARPNESS, 1 / self.width, 1.0),
+            (rows.IS_LOG, self.is_log, 0.0),
+            (rows.SPAN_SHARE, bends.span_share, 0.0),
+            (rows.FLOOR, bends.floor, 0.0),
+            (rows.CEILING, bends.ceiling, 0.0),
+        ):
+            table[row, :size], table[row, size:] = entries, padding
+        table[rows.BY_NATURAL :, : self.coupling.shape[1]] = self.curvature_weights
+        return Coordinates(
+            order=np.array(self.order),
+            table=table,
+            factor=_by_column(self.factor),
+            coupling=_by_column(self.coupling),
+            jacobian_weight=jacobian_weight,
+            density=target._bound.words,
+            values=aligned_zeros(size),
+            gradient=aligned_zeros(size),
+            point=aligned_zeros((rows.POINT_ROWS, length)),
+            pull=aligned_zeros(length),
+            curvature_pull=aligned_zeros(length),
+        )
+
+
+def _by_column(matrix: Matrix) -> Matrix:
+    height, width = matrix.shape
+    result = aligned_zeros((padded(width), padded(height)), np.float32)
+    result[:width, :height] = matrix.T
+    return result

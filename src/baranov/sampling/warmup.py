@@ -1,0 +1,184 @@
+"""Warm-up: find the mode, learn the geometry from a Hamiltonian pilot, tune the steps, then freeze.
+
+It is a list of stages. A chain's state says how far it has come, so warm-up can stop and resume anywhere.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from baranov.numerics.lanes import Floats, pad
+from baranov.sampling import blocks, metropolis, nuts
+from baranov.sampling.learning import learn
+from baranov.sampling.mode import Climb
+from baranov.sampling.settings import SamplerSettings
+from baranov.sampling.state import GRADIENT_COST, SamplingError
+from baranov.sampling.walker import Walker
+
+W = dict(
+    pilot=1000,
+    shares=(0.04, 0.11, 0.25, 0.6),
+    tune=120,
+    sweeps=500,
+    acc=0.8,
+    pacc=0.75,
+    inh=300,
+    ishares=(0.15, 0.85),
+)
+_DISPERSION = 2.0
+_BLOCK_ACCEPTANCE = 0.3
+_MOST_PILOT_DRAWS = 1500
+_MOST_WATCHED_SWEEPS = 500
+
+
+@dataclass(frozen=True)
+class Stage:
+    length: int
+
+    def step(self, walker: Walker, count: int) -> None:
+        """Do `count` more of the stage's iterations."""
+
+    def finish(self, walker: Walker) -> None:
+        """Act on what the stage has seen."""
+
+
+def stages(settings: SamplerSettings, inherited: bool) -> list[Stage]:
+    pilot, tuning = W["inh"] if inherited else W["pilot"], W["tune"]
+    if settings.warmup is not None and settings.sampler == "nuts":
+        tuning = settings.warmup // 8
+        pilot = settings.warmup - tuning
+    elif settings.warmup is not None:
+        pilot = min(pilot, settings.warmup)
+    arrival, *windows = (round(pilot * share) for share in (W["ishares"] if inherited else W["shares"]))
+    plan = [Begin(0), TuneStep(arrival, W["pacc"])]
+    for window in windows:
+        thin = math.ceil(max(window, 1) / _MOST_PILOT_DRAWS)
+        plan.append(Pilot(window // thin, thin))
+    if settings.sampler == "nuts":
+        return [*plan, TuneStep(tuning, settings.target_acceptance or W["acc"])]
+    sweeps = W["sweeps"] if settings.warmup is None else settings.warmup
+    watched = min(sweeps // 4, _MOST_WATCHED_SWEEPS)
+    return [*plan, MakeBlocks(0), TuneBlocks(watched), WatchBlocks(watched), TuneBlocks(sweeps - 2 * watched)]
+
+
+class Begin(Stage):
+    """Take the geometry from the mode or from another chain, and choose where to start."""
+
+    def finish(self, walker: Walker) -> None:
+        target, arrays = walker.target, walker.arrays
+        start = arrays.pop("start", None)
+        if start is not None:
+            start = _inside_bounds(walker, start)
+        if len(arrays.get("order", ())) != len(target):
+            starts = (target.start, *target.other_starts)
+            climb = Climb(target, starts[walker.state.chain % len(starts)] if start is None else start)
+            climb.ascend(tolerance=0.03)
+            climb.fit_bends()
+            climb.ascend(tolerance=0.03)
+            walker.adopt(climb.geometry())
+            walker.state.evaluations += GRADIENT_COST * climb.gradients
+        arrays["position"] = _dispersed(walker) if start is None else walker.geometry.whiten(target, start)
+        if walker.log_density(arrays["position"]) == -np.inf:
+            raise SamplingError("the log density is not finite where the chain starts; choose another start")
+        arrays["step_tuning"] = np.array([math.log(0.5 * len(target) ** -0.25)] * 2 + [0.0])
+
+
+def _inside_bounds(walker: Walker, start: Floats) -> Floats:
+    """A start on or past a bound moves a hundredth of the way from that bound to the Target's own start."""
+    target = walker.target
+    nearest = np.clip(start, target.lower, target.upper)
+    return np.where(
+        (target.lower < start) & (start < target.upper), start, 0.99 * nearest + 0.01 * target.start
+    )
+
+
+def _dispersed(walker: Walker) -> Floats:
+    """Wider than the curvature suggests, but not so far out that the density is absurdly small."""
+    size = len(walker.target)
+    position = pad(_DISPERSION * walker.random.standard_normal(size))
+    lowest = walker.log_density(np.zeros_like(position)) - 10 * _DISPERSION**2 * (size + 10)
+    for _ in range(40):
+        if walker.log_density(position) > lowest:
+            break
+        position *= 0.75
+    return position
+
+
+@dataclass(frozen=True)
+class TuneStep(Stage):
+    acceptance: float
+
+    def step(self, walker: Walker, count: int) -> None:
+        walker.trajectories(count, 1, self.acceptance)
+
+    def finish(self, walker: Walker) -> None:
+        _restart_step_tuning(walker)
+
+
+def _restart_step_tuning(walker: Walker) -> None:
+    log_step = walker.arrays["step_tuning"][nuts.MEAN_LOG_STEP]
+    walker.arrays["step_tuning"] = np.array([log_step, log_step, 0.0])
+
+
+@dataclass(frozen=True)
+class Pilot(Stage):
+    thin: int
+
+    def step(self, walker: Walker, count: int) -> None:
+        values, gradients, _ = walker.trajectories(count, self.thin, W["pacc"], with_gradients=True)
+        _record(walker, "pilot", np.stack([values, gradients], axis=1))
+
+    def finish(self, walker: Walker) -> None:
+        if self.length < 10:
+            return
+        pilot = walker.arrays["pilot"]
+        values, gradients = pilot[:, 0], pilot[:, 1]
+        groups = blocks.groups(walker.target, walker.settings)
+        walker.adopt(learn(walker.target, walker.geometry, values, gradients, groups))
+        walker.arrays["position"] = walker.geometry.whiten(walker.target, values[-1])
+        # Later windows reuse these draws, except the earliest, which came from a poorer geometry.
+        walker.arrays["pilot"] = pilot[-self.length :]
+        _restart_step_tuning(walker)
+
+
+def _record(walker: Walker, name: str, rows: Floats) -> None:
+    walker.arrays[name] = np.concatenate([walker.arrays.get(name, rows[:0]), rows])
+
+
+class MakeBlocks(Stage):
+    def finish(self, walker: Walker) -> None:
+        geometry = walker.geometry
+        groups = blocks.groups(walker.target, walker.settings)[geometry.order]
+        edges = blocks.block_edges(groups, geometry.coupling.shape[1])
+        tuning = np.zeros((len(edges) - 1, 3))
+        tuning[:, metropolis.LOG_STEP] = math.log(0.7)
+        walker.arrays.update(edges=edges, visits=np.arange(len(tuning)), block_tuning=tuning)
+
+
+class TuneBlocks(Stage):
+    def step(self, walker: Walker, count: int) -> None:
+        walker.sweeps(count, 1, _BLOCK_ACCEPTANCE)
+
+
+class WatchBlocks(Stage):
+    """Go on tuning, and see which blocks need more visits."""
+
+    def step(self, walker: Walker, count: int) -> None:
+        _record(walker, "watched", walker.sweeps(count, 1, _BLOCK_ACCEPTANCE, with_positions=True)[1])
+
+    def finish(self, walker: Walker) -> None:
+        arrays = walker.arrays
+        if self.length >= 20:
+            arrays["visits"] = blocks.visiting_order(arrays["edges"], arrays["visits"], arrays["watched"])
+
+
+def freeze(walker: Walker) -> None:
+    """Drop what only warm-up needed, and count acceptances afresh."""
+    for name in ("pilot", "watched"):
+        walker.arrays.pop(name, None)
+    if "block_tuning" in walker.arrays:
+        tuning = np.array(walker.arrays["block_tuning"])
+        tuning[:, [metropolis.PROPOSED, metropolis.ACCEPTED]] = 0
+        walker.arrays["block_tuning"] = tuning
+    walker.state.warming_up = False
