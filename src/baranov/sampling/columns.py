@@ -27,9 +27,10 @@ def add_columns(matrix: Matrix, first: int, last: int, top: int, weights: Floats
 
 
 @helper
-def dot_columns(matrix: Matrix, first: int, top: int, vector: Floats, result: Floats) -> None:
-    """The adjoint, for `LANES` columns from `first`: `result[c] = matrix[c, top:] @ vector[top:]`."""
-    for column in range(first, first + LANES, 4):
+def dot_columns(matrix: Matrix, first: int, last: int, top: int, vector: Floats, result: Floats) -> None:
+    """The adjoint: `result[first:last] = matrix[first:last, top:] @ vector[top:]`."""
+    column = first
+    while column + 4 <= last:
         one = two = three = four = splat(0.0)
         for row in range(top, len(vector), LANES):
             entries = load(vector, row)
@@ -39,3 +40,9 @@ def dot_columns(matrix: Matrix, first: int, top: int, vector: Floats, result: Fl
             four = four + load(matrix, (column + 3, row)) * entries
         result[column], result[column + 1] = total(one), total(two)
         result[column + 2], result[column + 3] = total(three), total(four)
+        column += 4
+    for single in range(column, last):
+        products = splat(0.0)
+        for row in range(top, len(vector), LANES):
+            products += load(matrix, (single, row)) * load(vector, row)
+        result[single] = total(products)

@@ -6,8 +6,8 @@
 
 `factor` is lower triangular, so moving one coordinate moves only later parameters. `curvature` is the
 part of a leading parameter's value that is not linear in its free one. Through `coupling`, later
-parameters follow it, which keeps a ridge straight where it meets a bound. It acts only on later groups
-of lanes, so it adds nothing to the Jacobian.
+parameters follow it, which keeps a ridge straight where it meets a bound. Leading parameters come in
+tiers, each within one group of lanes. A tier acts only on what follows it, so it adds nothing to the Jacobian.
 """
 
 import math
@@ -31,9 +31,9 @@ from baranov.numerics.lanes import (
 from baranov.sampling.columns import Matrix, add_columns, dot_columns
 
 # Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last four weigh the curvature.
-CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING = range(9)
-BY_NATURAL, BY_STRAIGHT, BY_FREE, BY_ONE = range(9, 13)
-TABLE_ROWS = 13
+CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING, ZERO = range(10)
+BY_NATURAL, BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 14)
+TABLE_ROWS = 14
 # Rows of a point: what one pass of the map leaves behind.
 FREE, NATURAL, LOG_JACOBIAN, CURVATURE, NATURAL_SLOPE, JACOBIAN_SLOPE, CURVATURE_SLOPE = range(7)
 POINT_ROWS = 7
@@ -48,17 +48,18 @@ class Coordinates(NamedTuple):
     table: Floats
     factor: Matrix
     coupling: Matrix
+    tiers: Integers
     jacobian_weight: float
     density: Integers
     values: Floats
     gradient: Floats
     point: Floats
     pull: Floats
-    curvature_pull: Floats
+    scratch: Floats
 
 
 @inline
-def bend(table: Floats, point: Floats, at: int, with_slopes: bool) -> None:
+def _bend(table: Floats, point: Floats, at: int, with_slopes: bool) -> None:
     """Complete one group of lanes of a point from its FREE row."""
     free, sharpness = load(point, (FREE, at)), load(table, (SHARPNESS, at))
     below = exp(maximum((load(table, (LOWER, at)) - free) * sharpness, -_FAR))
@@ -97,6 +98,25 @@ def publish_point(space: Coordinates, point: Floats) -> float:
 
 
 @helper
+def bend_from(space: Coordinates, point: Floats, first: int, before: Floats, with_slopes: bool) -> float:
+    """Complete and publish a point from position `first` on.
+
+    Its FREE row holds the coupling of the curvatures `before`, and gains that of their change.
+    """
+    change, done = space.scratch, first - first % LANES
+    for tier in range(len(space.tiers) - 1):
+        start, end = space.tiers[tier], space.tiers[tier + 1]
+        if end > first:
+            at, done = start - start % LANES, end - end % LANES
+            _bend(space.table, point, at, with_slopes)
+            store(change, at, load(point, (CURVATURE, at)) - load(before, at))
+            add_columns(space.coupling, start, end, done, change, point[FREE])
+    for at in range(done, point.shape[1], LANES):
+        _bend(space.table, point, at, with_slopes)
+    return publish_point(space, point)
+
+
+@helper
 def locate(space: Coordinates, whitened: Floats, with_slopes: bool) -> float:
     """Fill `space.point` and publish it."""
     free = space.point[FREE]
@@ -104,11 +124,7 @@ def locate(space: Coordinates, whitened: Floats, with_slopes: bool) -> float:
         store(free, at, load(space.table, (CENTRE, at)))
     for at in range(0, len(free), LANES):
         add_columns(space.factor, at, at + LANES, at, whitened, free)
-    for at in range(0, len(free), LANES):
-        bend(space.table, space.point, at, with_slopes)
-        if at < len(space.coupling):
-            add_columns(space.coupling, at, at + LANES, at + LANES, space.point[CURVATURE], free)
-    return publish_point(space, space.point)
+    return bend_from(space, space.point, 0, space.table[ZERO], with_slopes)
 
 
 @helper
@@ -116,15 +132,16 @@ def _pull_back(space: Coordinates, gradient: Floats) -> None:
     point, pull = space.point, space.pull
     for position in range(len(space.order)):
         pull[position] = space.gradient[space.order[position]]
+    for at in range(0, len(pull), LANES):
+        by_jacobian = space.jacobian_weight * load(point, (JACOBIAN_SLOPE, at))
+        store(pull, at, load(pull, at) * load(point, (NATURAL_SLOPE, at)) + by_jacobian)
+    for tier in range(len(space.tiers) - 2, -1, -1):
+        start, end = space.tiers[tier], space.tiers[tier + 1]
+        dot_columns(space.coupling, start, end, end - end % LANES, pull, space.scratch)
+        for position in range(start, end):
+            pull[position] += space.scratch[position] * point[CURVATURE_SLOPE, position]
     for at in range(len(pull) - LANES, -1, -LANES):
-        by_free = load(pull, at) * load(point, (NATURAL_SLOPE, at))
-        by_free += space.jacobian_weight * load(point, (JACOBIAN_SLOPE, at))
-        if at < len(space.coupling):
-            dot_columns(space.coupling, at, at + LANES, pull, space.curvature_pull)
-            by_free += load(space.curvature_pull, at) * load(point, (CURVATURE_SLOPE, at))
-        store(pull, at, by_free)
-    for at in range(len(pull) - LANES, -1, -LANES):
-        dot_columns(space.factor, at, at, pull, gradient)
+        dot_columns(space.factor, at, at + LANES, at, pull, gradient)
 
 
 @helper

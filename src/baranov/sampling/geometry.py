@@ -29,13 +29,13 @@ class Geometry:
     """(4, leading parameter): of the natural, straight and free values, and a constant."""
     coupling: Matrix
     """(parameter, leading parameter)."""
+    tiers: Integers
+    """Where each tier of leading parameters starts, and where the last ends."""
 
     @classmethod
     def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Floats) -> "Geometry":
-        no_coupling = np.zeros((len(order), 0), np.float32)
-        return cls(
-            order, bends.is_log, bends.width, centre, factor.astype(np.float32), np.zeros((4, 0)), no_coupling
-        )
+        no_leaders = np.zeros((4, 0)), np.zeros((len(order), 0), np.float32), np.zeros(1, np.int64)
+        return cls(order, bends.is_log, bends.width, centre, factor.astype(np.float32), *no_leaders)
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Geometry":
@@ -74,13 +74,14 @@ class Geometry:
             table=table,
             factor=_by_column(self.factor),
             coupling=_by_column(self.coupling),
+            tiers=np.array(self.tiers),
             jacobian_weight=jacobian_weight,
             density=target._bound.words,
             values=aligned_zeros(size),
             gradient=aligned_zeros(size),
             point=aligned_zeros((rows.POINT_ROWS, length)),
             pull=aligned_zeros(length),
-            curvature_pull=aligned_zeros(length),
+            scratch=aligned_zeros(length),
         )
 
 

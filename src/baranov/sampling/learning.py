@@ -14,15 +14,19 @@ from baranov.target import Target
 K = dict(
     most=64,
     thresh=0.02,
+    strong=1.0,
+    singles=8,
     trust=0.15,
     ridge=20.0,
     linear_above=9.0,
     width=0.6,
     lin_width=0.6,
     passes=1,
-    natural=True,
+    natural=0.3,
     cv=0.0,
+    shrink=0.0,
 )
+INFO = {}
 
 
 def learn(target: Target, old: Geometry, values: Floats, gradients: Floats, groups: Integers) -> Geometry:
@@ -33,23 +37,23 @@ def learn(target: Target, old: Geometry, values: Floats, gradients: Floats, grou
         return old
     bends = _choose_bends(target, values)
     free = bends.free(values)
+    straight_slope, natural_slope, jacobian_slope = bends.slopes(values)
+    pull = gradients * natural_slope + jacobian_slope
     weights, nonlinearity = _curvature_weights(bends, values, free)
-    ranked = np.argsort(-nonlinearity)[: K["most"]]
-    leads = np.zeros(len(target), bool)
-    leads[ranked[nonlinearity[ranked] > K["thresh"]]] = True
-    order = np.lexsort((groups, ~leads))
-    leading = int(leads.sum())
+    influence = nonlinearity * free.var(axis=0) * pull.var(axis=0)
+    INFO["influence"] = influence
+    ranked = np.argsort(-influence)[: K["most"]]
+    ranked = ranked[influence[ranked] > K["thresh"]]
+    leading, singles = len(ranked), min(int(np.sum(influence[ranked] > K["strong"])), K["singles"])
+    rank = np.full(len(target), len(target) + 1)
+    rank[ranked] = len(target)
+    rank[ranked[:singles]] = np.arange(singles)
+    order = np.lexsort((groups, rank))
+    tiers = np.unique([*range(singles + 1), *range(0, leading, LANES), leading])
     root = (old.factor[back] * (free.std(axis=0) / old_free.std(axis=0))[:, None])[order]
     factor = triangular_root(root)
-    bends, values, free, weights = (
-        bends.select(order),
-        values[:, order],
-        free[:, order],
-        weights[:, order[:leading]],
-    )
-    straight_slope, natural_slope, jacobian_slope = bends.slopes(values)
-    pull = gradients[:, order] * natural_slope + jacobian_slope
-    lead = slice(leading)
+    lead = order[:leading]
+    weights = weights[:, lead]
     curvature = (
         weights[0] * values[:, lead]
         + weights[1] * bends.straight(values)[:, lead]
@@ -57,13 +61,14 @@ def learn(target: Target, old: Geometry, values: Floats, gradients: Floats, grou
         + weights[3]
     )
     curvature_slope = weights[0] * natural_slope[:, lead] + weights[1] * straight_slope[:, lead] + weights[2]
+    bends, free, pull = bends.select(order), free[:, order], pull[:, order]
     coupling = np.zeros((len(target), leading))
     for _ in range(K["passes"]):
-        whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor)
-        coupling += factor @ _fit_coupling(whitened + scores, curvature)
-    whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor)
-    centre = factor @ (whitened + scores * 0.7).mean(axis=0) + free.mean(axis=0)
-    factor = factor @ _fit_factor(whitened, scores)
+        whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers)
+        coupling += _fit_coupling(whitened, scores, curvature, factor, tiers)
+        whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers)
+        centre = factor @ (whitened + scores * 0.7).mean(axis=0) + free.mean(axis=0)
+        factor = factor @ _fit_factor(whitened, scores)
     return Geometry(
         order,
         bends.is_log,
@@ -72,6 +77,7 @@ def learn(target: Target, old: Geometry, values: Floats, gradients: Floats, grou
         factor.astype(np.float32),
         weights,
         coupling.astype(np.float32),
+        tiers,
     )
 
 
@@ -99,30 +105,31 @@ def _curvature_weights(bends, values, free):
 
     (a, b, c), by_straight = residual(straight)
     (d, e, f), by_natural = residual(values)
-    natural = (straight.std(axis=0) > 0.3) & bends.is_log & K["natural"]
+    natural = (straight.std(axis=0) > K["natural"]) & bends.is_log
     zero = np.zeros_like(a)
     return np.where(natural, [d, zero, e, f], [zero, a, b, c]), np.where(natural, by_natural, by_straight)
 
 
-def _whiten(free, pull, curvature, curvature_slope, coupling, factor):
+def _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers):
     pull = pull.copy()
-    leading = coupling.shape[1]
-    for first in reversed(range(0, leading, LANES)):
-        group = slice(first, min(first + LANES, leading))
-        pull[:, group] += (pull @ coupling[:, group]) * curvature_slope[:, group]
+    for start, end in zip(tiers[-2::-1], tiers[:0:-1]):
+        pull[:, start:end] += (pull @ coupling[:, start:end]) * curvature_slope[:, start:end]
     offset = free - free.mean(axis=0) - curvature @ coupling.T
     return linalg.solve_triangular(factor, offset.T, lower=True).T, pull @ factor
 
 
-def _fit_coupling(residual, curvature):
+def _fit_coupling(whitened, scores, curvature, factor, tiers):
     leading = curvature.shape[1]
-    coupling = np.zeros((residual.shape[1], leading))
+    coupling = np.zeros((whitened.shape[1], leading))
+    balance = whitened.std(axis=0) / scores.std(axis=0) if K["cv"] else 1.0
+    residual = whitened + balance * scores
     gram, cross = curvature.T @ curvature + K["ridge"] * np.eye(leading), curvature.T @ residual
-    for first in range(LANES, leading + LANES, LANES):
-        known = min(first, leading)
-        later = slice(first, first + LANES if first < leading else None)
-        coupling[later, :known] = np.linalg.solve(gram[:known, :known], cross[:known, later]).T
-    return coupling
+    for known, end in zip(tiers[1:], [*tiers[2:], None]):
+        coupling[known:end, :known] = np.linalg.solve(gram[:known, :known], cross[:known, known:end]).T
+    if K["shrink"]:
+        noise = residual.var(axis=0)[:, None] / len(residual)
+        coupling *= coupling**2 / (coupling**2 + K["shrink"] * noise)
+    return factor @ coupling
 
 
 def _fit_factor(whitened, scores):

@@ -20,7 +20,7 @@ from baranov.sampling.coordinates import (
     LOG_JACOBIAN,
     NATURAL,
     Coordinates,
-    bend,
+    bend_from,
     locate,
     publish_point,
 )
@@ -38,7 +38,6 @@ class Sweep(NamedTuple):
     visits: Integers
     proposal: Floats
     change: Floats
-    curvature_change: Floats
 
 
 @helper
@@ -71,18 +70,8 @@ def _copy_point(source: Floats, destination: Floats, top: int) -> None:
 @helper
 def _follow(space: Coordinates, sweep: Sweep, first: int, last: int) -> float:
     """Move the proposal by a block's change, leaving earlier parameters alone. Returns the log Jacobian."""
-    top, proposal = first - first % LANES, sweep.proposal
-    add_columns(space.factor, first, last, top, sweep.change, proposal[FREE])
-    for at in range(top, proposal.shape[1], LANES):
-        bend(space.table, proposal, at, False)
-        if at < len(space.coupling):
-            store(
-                sweep.curvature_change,
-                at,
-                load(proposal, (CURVATURE, at)) - load(space.point, (CURVATURE, at)),
-            )
-            add_columns(space.coupling, at, at + LANES, at + LANES, sweep.curvature_change, proposal[FREE])
-    return publish_point(space, proposal)
+    add_columns(space.factor, first, last, first - first % LANES, sweep.change, sweep.proposal[FREE])
+    return bend_from(space, sweep.proposal, first, space.point[CURVATURE], False)
 
 
 @kernel

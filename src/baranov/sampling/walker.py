@@ -63,7 +63,7 @@ class Walker:
         """Values, whitened positions (if asked) and statistics of `count` Metropolis-Hastings draws."""
         position, tuning = self._writable("position"), self._writable("block_tuning")
         length = len(position)
-        scratch = aligned_zeros((POINT_ROWS, length)), aligned_zeros(length), aligned_zeros(length)
+        scratch = aligned_zeros((POINT_ROWS, length)), aligned_zeros(length)
         sweep = metropolis.Sweep(self._writable("edges"), self._writable("visits"), *scratch)
         values, stats = np.empty((count, len(self.target))), np.zeros((count, len(metropolis.STATS)))
         positions = np.empty((count if with_positions else 0, length))
