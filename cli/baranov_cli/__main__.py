@@ -1,0 +1,3 @@
+from baranov_cli.main import main
+
+main()

@@ -1,0 +1,1 @@
+"""A module a command. Each has `register(app)`, and imports nothing heavy until it runs."""

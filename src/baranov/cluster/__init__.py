@@ -1,0 +1,1 @@
+"""Workers that advance chains. Only this package imports Ray."""

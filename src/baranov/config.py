@@ -1,0 +1,127 @@
+"""A study's YAML file: its title, model, sampling and report. The model's family reads the other keys."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from baranov.errors import InputError, Problems
+from baranov.models.base import Spec, Tables
+from baranov.models.registry import family_names, find_family
+from baranov.sampling.settings import SamplerSettings
+from baranov.stock.bundled import bundled_folder
+from baranov.stock.documents import key_location, read_yaml, validate
+from baranov.stock.text import quoted, suggestion
+
+PathLike = str | os.PathLike[str]
+
+
+class Sampling(SamplerSettings):
+    """How a fit is sampled: the settings of one chain, and how many chains run for how long."""
+
+    chains: int = Field(4, ge=1, le=1_000_000)
+    seed: int = Field(1, ge=0)
+    draws: int | None = Field(None, ge=1)
+    """Kept draws a chain. None samples until the fit converges, or reaches `max_draws`."""
+    max_draws: int = Field(20_000, ge=1)
+
+    def of_one_chain(self) -> SamplerSettings:
+        return SamplerSettings(**{key: getattr(self, key) for key in SamplerSettings.model_fields})
+
+    def overridden(self, options: Mapping[str, Any], problems: Problems) -> "Sampling":
+        """These settings with each option that is not None in its place. Faults name the flag."""
+        given = {key: value for key, value in options.items() if value is not None}
+        if "draws" in given and "max_draws" in given:
+            problems.add(
+                "--draws and --max-draws", "the first turns off the rule that the second caps; give one"
+            )
+        elif "max_draws" in given:
+            given["draws"] = None
+        try:
+            return Sampling(**self.model_dump() | given)
+        except ValidationError as error:
+            for detail in error.errors():
+                flag = "--" + str(detail["loc"][0]).replace("_", "-")
+                problems.add(
+                    flag, f"{detail['msg'].removeprefix('Input ')}, but is {quoted(detail['input'])}"
+                )
+            return self
+
+
+class _Report(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    reference_series: str | None = None
+
+
+class _StudyKeys(BaseModel):
+    model_config = ConfigDict(extra="forbid", coerce_numbers_to_str=True)
+
+    title: str = ""
+    model: str = "catch_at_age"
+    sampling: Sampling = Sampling()
+    report: _Report = _Report()
+
+
+@dataclass(frozen=True)
+class Study:
+    """A study's file with every reference followed, and its data."""
+
+    source: Path
+    title: str
+    model: str
+    sampling: Sampling
+    spec: Spec
+    tables: Tables
+    reference_series: Path | None
+
+
+def bundled_names() -> list[str]:
+    return sorted(file.stem for file in bundled_folder().glob("*.yaml"))
+
+
+def find_study(config: PathLike) -> Path:
+    """The file that `config` names: a path, a bundled study, or a folder with a `config.yaml`."""
+    path = Path(config).expanduser()
+    if os.path.isfile(path):
+        return path
+    if os.fspath(config) in bundled_names():
+        return bundled_folder() / f"{config}.yaml"
+    if os.path.isfile(path / "config.yaml"):
+        return path / "config.yaml"
+    bundled = ", ".join(bundled_names())
+    raise InputError(f"{config}: no such file; give a YAML file, or one of the bundled studies: {bundled}")
+
+
+def read_study(config: PathLike, data: PathLike | None, problems: Problems) -> Study | None:
+    """The study, or None with all its faults added to `problems`. `data` replaces its own tables."""
+    source = find_study(config)
+    document = read_yaml(source, problems)
+    if document is None:
+        return None
+    own = {key: document.pop(key) for key in _StudyKeys.model_fields if key in document}
+    own = {key: value for key, value in own.items() if value is not None}
+    keys = validate(_StudyKeys, own, source, problems)
+    model = own.get("model", _StudyKeys().model)
+    if model not in family_names():
+        problems.add(key_location(source, ["model"]), f"unknown model; {suggestion(model, family_names())}")
+        return None
+    folder = None if data is None else Path(data).expanduser()
+    resolved = find_family(model).resolve(document, source, folder, problems)
+    if keys is None or resolved is None:
+        return None
+    spec, tables = resolved
+    reference = keys.report.reference_series
+    return Study(
+        source,
+        keys.title or source.stem,
+        model,
+        keys.sampling,
+        json.loads(json.dumps(spec)),  # As a run folder will give it back.
+        tables,
+        source.parent / reference if reference else None,
+    )

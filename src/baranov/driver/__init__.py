@@ -1,0 +1,1 @@
+"""The one process that schedules segments, applies the stopping rule and writes the run folder."""

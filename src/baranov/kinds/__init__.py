@@ -1,0 +1,1 @@
+"""Kinds of run, a module each. `base` says how to add one."""
