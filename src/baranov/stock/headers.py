@@ -41,7 +41,7 @@ def _column_name(cell: object, schema: TableSchema) -> str | None:
     for column in schema.columns:
         if name.replace("_", "") == column.name.casefold().replace("_", ""):
             return column.name
-    if schema.bins and (label := _bin_label(name, schema.bins.prefix)) is not None:
+    if schema.bins and schema.bins.prefix and (label := _bin_label(name, schema.bins.prefix)) is not None:
         return f"{schema.bins.prefix}_{label:g}"
     return None
 
@@ -54,7 +54,9 @@ def likeness(cells: Sequence[object], schema: TableSchema) -> int:
 
 def find_header(rows: Sequence[tuple[int, Sequence[object]]], schema: TableSchema, source: str) -> Header:
     expected = [column.name for column in schema.columns if column.default is None]
-    layout = ", ".join(expected + ([f"{schema.bins.prefix}_0, ..."] if schema.bins else []))
+    if schema.bins:
+        expected.append(f"{schema.bins.prefix}_0, ..." if schema.bins.prefix else "...")
+    layout = ", ".join(expected)
     number, cells = max(
         rows[: limits.TITLE_ROWS + 1], key=lambda row: likeness(row[1], schema), default=(0, [])
     )
@@ -64,7 +66,10 @@ def find_header(rows: Sequence[tuple[int, Sequence[object]]], schema: TableSchem
     positions: dict[str, int] = {}
     others, faults = [], []
     for position, cell in enumerate(cells):
-        if (name := _column_name(cell, schema)) is None:
+        name = _column_name(cell, schema)
+        if name is None and schema.bins and not schema.bins.prefix and cell != "":
+            name = f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+        if name is None:
             others.append(str(cell))
         elif positions.setdefault(name, position) != position:
             faults.append(f"has the column {name} twice; keep one")
@@ -76,16 +81,23 @@ def find_header(rows: Sequence[tuple[int, Sequence[object]]], schema: TableSchem
             faults.append(f"has no column {column.name}; if {quoted(near[0])} is that column, rename it")
         elif column.default is None:
             faults.append(f"has no column {column.name}; the columns are: {layout}")
-    bins = _bins(list(positions), others, schema.bins, faults) if schema.bins else ()
+    bins: tuple[Column, ...] = ()
+    if schema.bins:
+        names = [name for name in positions if name not in {column.name for column in schema.columns}]
+        if schema.bins.prefix:
+            names = _ordered_bins(names, others, schema.bins, faults)
+        if not names:
+            faults.append(f"has no columns of {schema.bins.prefix or 'value'}s; the columns are: {layout}")
+        hint = "write 0 where there were none" if schema.bins.composition else ""
+        low, high = schema.bins.minimum, schema.bins.maximum
+        bins = tuple(Column(name, minimum=low, maximum=high, hint=hint) for name in names)
     if faults:
         raise InputError(f"{source}, row {number}: {message}" for message in faults[: limits.PROBLEMS_LISTED])
     return Header(number, len(cells), positions, bins)
 
 
-def _bins(names: list[str], others: list[str], bins: Bins, faults: list[str]) -> tuple[Column, ...]:
+def _ordered_bins(names: list[str], others: list[str], bins: Bins, faults: list[str]) -> list[str]:
     prefix, labels = bins.prefix, sorted(bin_labels(names, bins.prefix))
-    if not labels:
-        faults.append(f"has no columns named like {prefix}_1; give one for each {prefix}")
     # Other columns are taken for notes, but a misspelt bin would silently lose its fish.
     faults += [
         f"the column {quoted(cell)} is not understood; name it like {prefix}_1, or remove it"
@@ -99,8 +111,4 @@ def _bins(names: list[str], others: list[str], bins: Bins, faults: list[str]) ->
             for low, high in pairwise(labels)
             if high - low > 1
         ]
-    hint = "write 0 where there were none" if bins.composition else ""
-    return tuple(
-        Column(f"{prefix}_{label:g}", minimum=bins.minimum, maximum=bins.maximum, hint=hint)
-        for label in labels
-    )
+    return [f"{prefix}_{label:g}" for label in labels]

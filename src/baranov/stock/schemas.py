@@ -32,9 +32,10 @@ class Bins:
 
     Labels are whole numbers without gaps if `consecutive`, and otherwise any numbers (`length_12.5`).
     A row of a `composition` needs a positive sum, and is skipped if all its bins are blank.
+    With no prefix, every column that the schema does not name is a bin, and keeps its header.
     """
 
-    prefix: str
+    prefix: str = ""
     _: KW_ONLY
     minimum: float = 0.0
     maximum: float = math.inf

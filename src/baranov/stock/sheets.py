@@ -1,6 +1,7 @@
 """Finds a table among delimited files and Excel workbooks, and splits it into rows of cells."""
 
 import csv
+import datetime
 import io
 import itertools
 import warnings
@@ -194,4 +195,6 @@ def _workbook_cell(cell: Any, written: object) -> Cell:
         return "" if written is None or cell.data_type == "str" else f"{written} (not calculated)"
     if isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e308:
         return float(value)
+    if isinstance(value, datetime.datetime):
+        return str(value).removesuffix(" 00:00:00")
     return str(value).strip()

@@ -150,7 +150,9 @@ def _read_row(
     if schema.bins and schema.bins.composition:
         skipped |= blank_bins == len(header.bins) and None not in record[: len(schema.keys)]
         if not messages and not any(record[len(schema.columns) :]):
-            messages.append(f"every {schema.bins.prefix} is 0; give the composition, or remove the row")
+            messages.append(
+                f"every {schema.bins.prefix or 'value'} is 0; give the composition, or remove the row"
+            )
     return ([], []) if skipped else (record, messages)
 
 

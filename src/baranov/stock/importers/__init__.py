@@ -1,0 +1,1 @@
+"""Other programs' input files, turned into tables and a configuration."""
