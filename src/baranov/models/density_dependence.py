@@ -14,16 +14,16 @@ _SERIES_BELOW = 1e-3
 
 
 @inline
-def _mean_survival(mortality: float) -> float:
+def mean_survival(mortality: float) -> float:
     """`(1 - exp(-z)) / z`."""
     return -math.expm1(-mortality) / mortality if mortality != 0.0 else 1.0
 
 
 @inline
-def _mean_survival_slope(mortality: float, survival: float, mean_survival: float) -> float:
+def mean_survival_slope(mortality: float) -> float:
     if abs(mortality) < _SERIES_BELOW:
         return -1 / 2 + mortality * (1 / 3 - mortality * (1 / 8 - mortality / 30))
-    return (survival - mean_survival) / mortality
+    return (math.exp(-mortality) - mean_survival(mortality)) / mortality
 
 
 @inline
@@ -42,7 +42,7 @@ def _mean_relief_slope(pressure: float) -> float:
 @inline
 def crowded_cohort(numbers: float, mortality: float, crowding: float) -> tuple[float, float]:
     """The survivors (equation 8), and the mean numbers over the step (equation 13, over F)."""
-    uncrowded_mean = numbers * _mean_survival(mortality)
+    uncrowded_mean = numbers * mean_survival(mortality)
     pressure = crowding * uncrowded_mean
     survivors = numbers * math.exp(-mortality) / (1.0 + pressure)
     return survivors, uncrowded_mean * _mean_relief(pressure)
@@ -53,16 +53,15 @@ def crowded_cohort_adjoint(
     numbers: float, mortality: float, crowding: float, d_survivors: float, d_mean: float
 ) -> tuple[float, float, float]:
     """From a function's slopes in the two results, its slopes in `numbers`, `mortality` and `crowding`."""
-    survival, mean_survival = math.exp(-mortality), _mean_survival(mortality)
-    uncrowded_mean = numbers * mean_survival
+    survival, mean_share = math.exp(-mortality), mean_survival(mortality)
+    uncrowded_mean = numbers * mean_share
     pressure = crowding * uncrowded_mean
     relief = 1.0 / (1.0 + pressure)
     survivors = numbers * survival * relief
     d_pressure = -d_survivors * survivors * relief
     d_uncrowded_mean = d_pressure * crowding + d_mean * relief
-    slope = _mean_survival_slope(mortality, survival, mean_survival)
     return (
-        d_survivors * survival * relief + d_uncrowded_mean * mean_survival,
-        d_uncrowded_mean * numbers * slope - d_survivors * survivors,
+        d_survivors * survival * relief + d_uncrowded_mean * mean_share,
+        d_uncrowded_mean * numbers * mean_survival_slope(mortality) - d_survivors * survivors,
         (d_pressure + d_mean * uncrowded_mean * _mean_relief_slope(pressure)) * uncrowded_mean,
     )
