@@ -1,0 +1,149 @@
+"""Renders a Figure as a small PNG.
+
+A report has over a thousand panels, so they are placed by arithmetic: matplotlib's layout engines
+would measure every label several times.
+"""
+
+import io
+import math
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.figure
+import matplotlib.style
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.lines import Line2D
+from PIL import Image
+
+from baranov.report.blocks import Figure
+from baranov.report.formatting import shortened, tick
+
+WIDTH = 11.0
+DOTS_PER_INCH = 115
+_MARGIN, _TITLE_LINE, _PANEL_TITLE, _LEGEND_ROW, _AXIS_LABEL = 0.18, 0.24, 0.3, 0.21, 0.22
+_CHARACTER = 0.075
+_STYLE = {
+    "text.parse_math": False,  # A name with dollar signs is a name.
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titley": 1.0,
+    "axes.titlepad": 4,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": "#707070",
+    "axes.xmargin": 0.03,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "lines.linewidth": 1.3,
+}
+
+
+def render(figure: Figure, *, simulated: bool = False) -> tuple[bytes, tuple[int, int]]:
+    """The PNG, and its width and height in pixels."""
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from font|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", "Data has no positive values|Attempting to set identical")
+        canvas = FigureCanvasAgg(_lay_out(figure, simulated))
+        canvas.draw()
+    size = canvas.get_width_height()
+    pixels = Image.frombuffer("RGBA", size, canvas.buffer_rgba()).convert("RGB")
+    content = io.BytesIO()
+    _with_palette(pixels).save(content, "PNG")
+    return content.getvalue(), size
+
+
+def _with_palette(pixels: Image.Image) -> Image.Image:
+    """A third of the size. Quantising greys the background a little, so that is set back to white."""
+    indexed = pixels.quantize(128, Image.Quantize.FASTOCTREE)
+    palette = indexed.getpalette() or []
+    background = 3 * indexed.crop((0, 0, 1, 1)).tobytes()[0]
+    palette[background : background + 3] = (255, 255, 255)
+    indexed.putpalette(palette)
+    return indexed
+
+
+def _lay_out(figure: Figure, simulated: bool) -> matplotlib.figure.Figure:
+    rows = math.ceil(len(figure.panels) / figure.columns)
+    columns = math.ceil(len(figure.panels) / rows)
+    title = textwrap.wrap(shortened(figure.title, 300) + (" (simulated data)" if simulated else ""), 105)
+    labels = [shortened(label, 60) for label in figure.legend]
+    legend_columns = max(1, int((WIDTH - 0.5) / (0.62 + _CHARACTER * max(map(len, labels), default=0))))
+    title_depth = 0.1 + _TITLE_LINE * len(title)
+    top = title_depth + _LEGEND_ROW * math.ceil(len(labels) / legend_columns)
+    panel_height = figure.panel_height * (1.6 if rows == 1 and columns <= 2 and figure.columns > 2 else 1)
+    row_height = (_PANEL_TITLE if any(figure.panels) else 0.12) + panel_height + figure.tick_depth
+    height = top + rows * row_height + (_AXIS_LABEL if figure.x_label else 0) + 0.08
+    left = _AXIS_LABEL if figure.y_label else 0.05
+    column_width = (WIDTH - left - _MARGIN) / columns
+
+    page = matplotlib.figure.Figure((WIDTH, height), DOTS_PER_INCH)
+    inches = page.dpi_scale_trans
+    page.text(_MARGIN, height - 0.1, "\n".join(title), transform=inches, va="top", size=11, weight="bold")
+    middle = height - top - rows * row_height / 2
+    page.text(0.08, middle, shortened(figure.y_label, 60), transform=inches, rotation=90, va="center")
+    page.text(WIDTH / 2 + left, 0.1, shortened(figure.x_label, 100), transform=inches, ha="center")
+    if labels:
+        page.legend(
+            [Line2D([], [], **style) for style in figure.legend.values()],
+            labels,
+            loc="upper left",
+            bbox_to_anchor=(_MARGIN, height - title_depth),
+            bbox_transform=inches,
+            ncols=legend_columns,
+            frameon=False,
+            borderaxespad=0,
+            borderpad=0,
+            columnspacing=1.5,
+        )
+    for position, (name, paint) in enumerate(figure.panels.items()):
+        row, column = divmod(position, columns)
+        width = column_width - figure.tick_room
+        axes = page.add_axes(
+            (
+                (left + column * column_width + figure.tick_room) / WIDTH,
+                (height - top - (row + 1) * row_height + figure.tick_depth) / height,
+                width / WIDTH,
+                panel_height / height,
+            ),
+            sharey=page.axes[0] if figure.share_y and position else None,
+        )
+        _prepare(axes, shortened(str(name), int((width + 0.4) / 0.066)), width, figure.log_y)
+        paint(axes)
+        if not (axes.has_data() or axes.texts):
+            axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color="#707070")
+    return page
+
+
+def _prepare(axes: Axes, title: str, width: float, log_y: bool) -> None:
+    axes.set_title(title)
+    if log_y:
+        axes.set_yscale("log")
+    steps = [1, 2, 5, 10]
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(min(10, max(4, round(2 * width))), steps=steps))
+    axes.yaxis.set_major_locator(_LogTicks() if log_y else ticker.MaxNLocator(5, steps=steps))
+    for axis, label_position in ((axes.xaxis, (0.5, -0.15)), (axes.yaxis, (-0.15, 0.5))):
+        axis.set_major_formatter(ticker.FuncFormatter(tick))
+        axis.set_minor_locator(ticker.NullLocator())
+        axis.set_label_coords(*label_position)
+
+
+class _LogTicks(ticker.LogLocator):
+    """Two to five round numbers, however narrow or wide the range."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[Any]:
+        decades = math.log10(vmax / vmin) if 0 < vmin < vmax else 0
+        if decades < 0.75:
+            values = list(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(vmin, vmax))
+        else:
+            multiples = (1, 2, 5) if decades < 1.5 else (1, 3) if decades < 2.5 else (1,)
+            powers = range(
+                math.floor(math.log10(vmin)), math.ceil(math.log10(vmax)) + 1, int(decades / 5) + 1
+            )
+            values = [multiple * 10.0**power for power in powers for multiple in multiples]
+        return [value for value in values if vmin <= value <= vmax]

@@ -1,0 +1,116 @@
+"""Writes sections as one HTML file that needs nothing else, and their figures as files."""
+
+import base64
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from importlib import resources
+
+import jinja2
+import numpy as np
+import pandas as pd
+
+from baranov.report.blocks import Figure, Section, Table, Text, Write
+from baranov.report.drawing import render
+from baranov.report.formatting import MISSING, FileNames, number
+
+MOST_PANELS = 32
+MOST_ROWS = 400
+SIMULATED = Text("Simulated data: these results describe no real stock.", "caution")
+_LABEL_COLUMNS = ("year", "age", "month", "peel", "replicate")
+
+
+@dataclass(frozen=True)
+class _Picture:
+    path: str
+    title: str
+    content: str
+    size: tuple[int, int]
+
+
+def write_page(
+    write: Write,
+    title: str,
+    sections: Sequence[Section],
+    *,
+    subtitle: str = "",
+    banners: Sequence[Text] = (),
+    simulated: bool = False,
+) -> None:
+    """Writes `figures/*.png`, then `report.html`. `simulated` labels the page and every figure."""
+    figure_names, anchors = FileNames(), FileNames()
+
+    def pictures(figure: Figure) -> list[_Picture]:
+        drawn = []
+        for part in _parts(figure):
+            content, size = render(part, simulated=simulated)
+            path = f"figures/{figure_names.claim(figure.name)}.png"
+            write(path, content)
+            drawn.append(_Picture(path, part.title, base64.b64encode(content).decode(), size))
+        return drawn
+
+    assets = resources.files("baranov.report") / "templates"
+    template, style, script = ((assets / f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js"))
+    environment = jinja2.Environment(
+        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.globals.update(
+        pictures=pictures, cells=_cells, kind=lambda block: type(block).__name__, most_rows=MOST_ROWS
+    )
+    page = environment.from_string(template).render(
+        title=title,
+        subtitle=subtitle,
+        banners=[SIMULATED, *banners] if simulated else banners,
+        simulated=simulated,
+        sections={anchors.claim(section.title.lower()): section for section in sections if section.blocks},
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    write("report.html", page.encode("utf-8", "replace"))
+
+
+def _parts(figure: Figure) -> list[Figure]:
+    """A figure with very many panels becomes several of equal size."""
+    panels = list(figure.panels.items())
+    total = math.ceil(len(panels) / MOST_PANELS)
+    if total <= 1:
+        return [figure] * total
+    size = math.ceil(len(panels) / total)
+    return [
+        replace(figure, title=f"{figure.title}, part {at + 1}", panels=dict(panels[first : first + size]))
+        for at, first in enumerate(range(0, len(panels), size))
+    ]
+
+
+def _cells(table: Table) -> list[list[Mapping[str, str]]]:
+    shown = table.frame.head(MOST_ROWS)
+    columns = [
+        [_cell(str(name), value, _is_whole(column)) for value in column.tolist()]
+        for name, column in ((name, shown.iloc[:, at]) for at, name in enumerate(shown.columns))
+    ]
+    return [list(row) for row in zip(*columns, strict=True)]
+
+
+def _is_whole(column: pd.Series) -> bool:
+    return pd.api.types.is_float_dtype(column) and bool((column.dropna() % 1 == 0).all())
+
+
+def _cell(column: str, value: object, whole: bool) -> Mapping[str, str]:
+    if isinstance(value, bool | np.bool_):
+        failed = column.lower() == "converged" and not value
+        value = Text("not converged", "bad") if failed else "yes" if value else "no"
+    if isinstance(value, Text):
+        return {"text": value.text, "style": "label", "tone": value.tone}
+    if isinstance(value, int | float | np.integer | np.floating):
+        amount = float(value)
+        if column.lower() in _LABEL_COLUMNS and not math.isnan(amount):
+            text = f"{amount:g}"
+        elif (whole or isinstance(value, int | np.integer)) and abs(amount) < 1e6:
+            text = f"{amount:,.0f}"
+        else:
+            text = number(amount)
+        return {"text": text, "style": "short", "tone": ""}
+    text = MISSING if value is None or value is pd.NA else str(value)
+    return {"text": text, "style": "short" if len(text) <= 26 else "long", "tone": ""}

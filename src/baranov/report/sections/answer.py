@@ -1,0 +1,156 @@
+"""The opening section: is natural mortality estimable?"""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from baranov.analysis.correlations import CONFOUNDED
+from baranov.analysis.estimability import (
+    CHECKS,
+    ESTIMABLE,
+    Evidence,
+    moves_with_prior_set,
+    sensitive_to_priors,
+)
+from baranov.analysis.tables import RunResults
+from baranov.report.blocks import Block, Details, Figure, Heading, Section, Table, Terms, Text, Tone
+from baranov.report.closing import headline
+from baranov.report.formatting import count, fixed, in_words, interval, listing, number, percent
+from baranov.report.views import fit_label, fit_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TONES: dict[str, Tone] = {ESTIMABLE: "good", **{check.verdict: check.tone for check in CHECKS}}
+_MARKERS = {"good": ("#009e73", "o"), "caution": ("#e69f00", "D"), "bad": ("#c5321f", "s")}
+_CAPTION = (
+    "Narrowed: how much shorter the posterior's 95% interval is than the prior's. Prior sensitivity: by "
+    "power scaling, of its own prior and of all priors together; a flat prior cannot be tested in that "
+    f"way. Confounded with: posterior correlations of {CONFOUNDED} or more in size."
+)
+
+
+def section(run: RunResults) -> Section:
+    rows = run.estimability.to_dict("records")
+    if not rows:
+        return Section("The answer", [])
+    overview: list[Block] = [Text(headline(run), "lead"), _by_parameter(run.estimability), _intervals(rows)]
+    evidence = Table(pd.DataFrame(map(_evidence, rows)), _CAPTION)
+    return Section("The answer", [*overview, Heading("The evidence"), evidence, *_next_steps(rows), _rule()])
+
+
+def _by_parameter(estimability: pd.DataFrame) -> Terms:
+    sentences = {}
+    for name, fits in estimability.groupby("parameter", sort=False):
+        good = fits[fits["converged"]]
+        parts = []
+        if len(good) == 1:
+            row = good.iloc[0]
+            parts.append(f"{interval(row['q50'], row['q2.5'], row['q97.5'])} in {fit_name(row)}.")
+        elif len(good):
+            low, high = number(good["q50"].min()), number(good["q50"].max())
+            parts.append(f"Medians from {low} to {high} in {len(good)} converged fits.")
+        for verdict, alike in fits.groupby("verdict", sort=False):
+            which = f" ({listing(map(fit_name, alike.to_dict('records')), 3)})" if len(fits) > 1 else ""
+            parts.append(f"{in_words(str(verdict))}{which}.")
+        sentences[str(name)] = " ".join(parts)
+    return Terms(sentences)
+
+
+def _evidence(row: Evidence) -> dict[str, object]:
+    failed = row["failed_checks"].split()
+
+    def flagged(text: str, fails: bool) -> str | Text:
+        return Text(text, "caution") if fails else text
+
+    stated = not math.isnan(row["prior_q2.5"])
+    own, every = (
+        "flat" if math.isnan(row[name]) else fixed(row[name], 2)
+        for name in ("prior_sensitivity", "all_priors_sensitivity")
+    )
+    testable = row["converged"] or not math.isnan(row["likelihood_sensitivity"])
+    other = f"{number(row['other_q50'])} ({row['other_priors']})" if row["other_priors"] else "none"
+    return {
+        "Fit": fit_name(row),
+        "Parameter": row["parameter"],
+        "Verdict": Text(row["verdict"], _TONES[row["verdict"]]),
+        "Median (95% interval)": interval(row["q50"], row["q2.5"], row["q97.5"]),
+        "Narrowed": flagged(percent(row["narrowing"]), "narrowing" in failed),
+        "Prior sensitivity: own, all": flagged(
+            f"{own}, {every}" if stated and testable else "not tested", sensitive_to_priors(row)
+        ),
+        "Median under other priors": flagged(other, moves_with_prior_set(row)),
+        "On a bound": flagged(row["at_bound"] or "no", "bound" in failed),
+        "Confounded with": row["confounded_with"] or "nothing",
+    }
+
+
+def _intervals(rows: Sequence[Evidence]) -> Figure:
+    by_parameter: dict[str, list[Evidence]] = {}
+    for row in rows:
+        by_parameter.setdefault(row["parameter"], []).append(row)
+    labels = {"good": ESTIMABLE, "caution": "open to the priors", "bad": "not estimable, or no verdict"}
+    longest = max(len(fit_label(row)) for row in rows)
+    return Figure(
+        "natural-mortality-estimates",
+        "Natural mortality parameters",
+        "Posterior medians and 95% intervals, over the prior's 95% interval in grey.",
+        {name: partial(_paint_intervals, fits) for name, fits in by_parameter.items()},
+        legend={
+            **{
+                labels[tone]: {"color": colour, "marker": marker, "markersize": 4.5}
+                for tone, (colour, marker) in _MARKERS.items()
+            },
+            "prior": {"color": "#dddddd", "linewidth": 7},
+        },
+        columns=3 if longest <= 22 else 2,
+        tick_room=0.3 + 0.066 * longest,
+        panel_height=0.4 + 0.15 * max(map(len, by_parameter.values())),
+    )
+
+
+def _paint_intervals(rows: Sequence[Evidence], axes: "Axes") -> None:
+    for at, row in enumerate(rows):
+        colour, marker = _MARKERS[_TONES[row["verdict"]]]
+        axes.plot(
+            [row["prior_q2.5"], row["prior_q97.5"]], [at, at], color="#dddddd", lw=7, solid_capstyle="butt"
+        )
+        axes.plot([row["q2.5"], row["q97.5"]], [at, at], color=colour, linewidth=1.8)
+        axes.plot(row["q50"], at, color=colour, marker=marker, markersize=4.5)
+    axes.set_yticks(range(len(rows)), [fit_label(row) for row in rows])
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+
+
+def _next_steps(rows: Sequence[Evidence]) -> list[Block]:
+    steps = {}
+    for check in CHECKS:
+        # Nothing else that an unconverged fit shows is worth acting on.
+        failing = [
+            f"{row['parameter']} in {fit_name(row)}"
+            for row in rows
+            if check.name in row["failed_checks"].split()
+            and (row["converged"] or check.name == "convergence")
+        ]
+        if failing:
+            steps[check.rule] = (
+                f"{check.advice} Applies to {count(len(failing), 'estimate')}: {listing(failing, 4)}."
+            )
+    if not steps:
+        steps["Every check passed."] = (
+            "The checks take the model's structure as given. Confirm with baranov study that it recovers "
+            "a known M, and compare variants."
+        )
+    return [Heading("What to try next"), Terms(steps)]
+
+
+def _rule() -> Details:
+    rule = pd.DataFrame(
+        [(check.rule, Text(check.verdict, check.tone)) for check in CHECKS]
+        + [("None of the above.", Text(ESTIMABLE, "good"))],
+        columns=["If", "Verdict"],
+    )
+    caption = "The first line that applies gives the verdict. Confounding is shown, but does not change it."
+    return Details("The rule behind the verdicts", [Table(rule, caption)])
