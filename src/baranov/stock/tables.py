@@ -47,13 +47,15 @@ def row_location(table: pd.DataFrame, row: object) -> str:
     return f"{table.attrs.get('source', 'table')}, row {row}"
 
 
-def write_csv(frame: pd.DataFrame) -> str:
+def write_csv(frame: pd.DataFrame, *, digits: int | None = None) -> str:
     """CSV without the index. Formula-like text gets an apostrophe, which `read_table` drops."""
     safe = frame.rename(columns=_defuse)
     for position, dtype in enumerate(frame.dtypes):
         if not pd.api.types.is_numeric_dtype(dtype):
             safe.isetitem(position, frame.iloc[:, position].astype(object).map(_defuse))
-    return safe.to_csv(index=False, lineterminator="\n")
+    return safe.to_csv(
+        index=False, lineterminator="\n", float_format=None if digits is None else f"%.{digits}g"
+    )
 
 
 def _defuse(value: object) -> object:

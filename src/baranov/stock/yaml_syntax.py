@@ -19,6 +19,7 @@ _SCALARS = {
     "float": rf"[-+]?(?:(?:{_DIGITS}(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?|\.(?:inf|Inf|INF))",
     "merge": r"<<",
 }
+_TOO_DEEP = f"is nested past the limit of {limits.YAML_DEPTH} levels; flatten it"
 _SafeLoader: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
@@ -101,7 +102,7 @@ def _check_extent(text: str, source: Path) -> None:
         if open_nodes:
             open_nodes[-1][2] = max(open_nodes[-1][2], deepest)
         if deepest > limits.YAML_DEPTH:
-            raise fault(where, f"is nested past the limit of {limits.YAML_DEPTH} levels; flatten it")
+            raise fault(where, _TOO_DEEP)
         if count > limits.YAML_VALUES:
             limit = f"{limits.YAML_VALUES:,} values"
             raise fault(
@@ -134,6 +135,8 @@ def _syntax_fault(error: yaml.MarkedYAMLError, text: str, source: Path) -> Input
     mark = error.problem_mark or error.context_mark
     number = mark.line + 1 if mark else 1
     lines = text.split("\n")
+    if "nesting depth" in str(error.problem):  # libyaml looks far ahead, and may meet its own limit first.
+        return fault(f"{source}, line {number}", _TOO_DEEP)
     if number <= len(lines) and re.match(r" *\t", lines[number - 1]):
         return fault(f"{source}, line {number}", "is indented with a tab, which YAML forbids; use spaces")
     began = (

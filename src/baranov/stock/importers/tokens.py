@@ -102,5 +102,5 @@ class Tokens:
     def expect(self, marker: int) -> None:
         if (value := self.number(f"the end marker {marker}")) != marker:
             raise self.fault(
-                f"expected the end marker {marker}, but found {value:g}; a value before it is missing or extra"
+                f"expected the end marker {marker}, but found {value:g}; look for a missing or extra value"
             )
