@@ -58,6 +58,7 @@ def test_values_are_what_they_look_like(tmp_path):
         ("a: !!python/object/apply:os.getcwd []\n", "not valid YAML"),
         ("a: &a [*a]\n", "refers to nothing complete"),
         ("a: " + "9" * 5000, "not valid YAML"),
+        ("# трал\na: трал".encode("cp1251"), "line 2: has letters in an unknown encoding"),
         ("# nothing\n", "is empty"),
         ("- a\n", "does not hold keys"),
         ("a: " + "[" * 100_000, "nested past the limit"),
@@ -71,7 +72,7 @@ def test_values_are_what_they_look_like(tmp_path):
         ),
         ("#" * (limits.YAML_BYTES + 1), "limit of 2 MB"),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: str(value[:20]),
 )
 def test_what_cannot_be_read_is_named(tmp_path, content, words):
     assert words in read(tmp_path, content)

@@ -13,7 +13,7 @@ from baranov.stock.headers import Header, find_header, likeness
 from baranov.stock.numerals import NumberReader, is_blank
 from baranov.stock.schemas import Column, TableSchema
 from baranov.stock.sheets import Cell, Row, Sheet, locate, read_sheet
-from baranov.stock.text import fault, quoted
+from baranov.stock.text import UNKNOWN_ENCODING, UNKNOWN_LETTER, fault, quoted
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DTYPES = {"text": "str", "integer": "int64", "number": "float64"}
@@ -128,6 +128,8 @@ def _read_row(
             f"has {len(cells)} cells, but the header has {header.width}; "
             "look for a decimal comma, a thousands separator or a column without a name"
         ]
+    if len(cells) == 1 and len(header.positions) > 1:
+        return [], [f"holds only {quoted(cells[0])}; complete the row, or start it with # if it is a note"]
     record: list[Cell | None] = []
     messages, skipped, blank_bins = [], False, 0
     for at, column in enumerate(schema.columns + header.bins):
@@ -161,6 +163,8 @@ def _read_row(
 def _read_cell(cell: Cell, column: Column, numbers: NumberReader) -> Cell:
     if column.kind == "text":
         text = unicodedata.normalize("NFC", cell) if isinstance(cell, str) else f"{cell:.15g}"
+        if UNKNOWN_LETTER in text:
+            raise ValueError(UNKNOWN_ENCODING)
         return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
     value = numbers.read(cell)
     if column.kind == "integer" and (value % 1 or abs(value) > 1e15):

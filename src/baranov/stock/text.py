@@ -18,7 +18,12 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0e-\x1f]")
+# Western text has its accents one or two at a time. Longer runs are another script, or broken UTF-8.
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\xc2\xc3][\x80-\xbf]")
 _ZERO_WIDTH = re.compile("[\ufeff\u200b\u2060]")
+
+UNKNOWN_LETTER = "\ufffd"
+UNKNOWN_ENCODING = "has letters in an unknown encoding; save the file as UTF-8"
 
 
 def fault(where: object, message: str) -> InputError:
@@ -74,8 +79,9 @@ def decode(content: bytes, source: Path) -> str:
             raise fault(
                 source, f"is damaged or cut short at byte {error.start}; save it again as UTF-8"
             ) from None
-        # Numbers are the same in every code page. A name read wrongly fails to match, and is reported then.
-        text = content.decode("cp1252", errors="replace")
+        # Numbers are the same in every code page, so unknown letters matter only in text that is used.
+        western = not _NOT_WESTERN.search(content)
+        text = content.decode("cp1252" if western else "utf-8", errors="replace")
     text = _ZERO_WIDTH.sub("", text).rstrip("\x1a")
     text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").replace("\u202f", " ")
     if control := _CONTROL_CHARACTERS.search(text):

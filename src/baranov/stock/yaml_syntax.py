@@ -8,7 +8,7 @@ import yaml
 
 from baranov.errors import InputError
 from baranov.stock import limits
-from baranov.stock.text import fault, quoted
+from baranov.stock.text import UNKNOWN_ENCODING, UNKNOWN_LETTER, fault, quoted
 
 _TAG = "tag:yaml.org,2002:"
 _DIGITS = r"[0-9]+(?:_[0-9]+)*"
@@ -88,7 +88,9 @@ def _check_extent(text: str, source: Path) -> None:
             count += anchors[event.anchor][0]
             deepest += anchors[event.anchor][1]
         elif isinstance(event, yaml.ScalarEvent):
-            count += 1
+            if UNKNOWN_LETTER in event.value:
+                raise fault(where, UNKNOWN_ENCODING)
+            count += 1 + len(event.value) // 100
             if event.anchor:
                 anchors[event.anchor] = (1 + len(event.value) // 100, 0)
         elif isinstance(event, yaml.CollectionStartEvent):

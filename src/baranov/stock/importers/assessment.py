@@ -1,11 +1,13 @@
 """An imported assessment, in terms that belong to no one program."""
 
 import math
+import unicodedata
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, SupportsInt
 
 from baranov.numerics.lanes import Floats
+from baranov.stock.text import UNKNOWN_LETTER
 
 Kind = Literal["landings", "discards", "index", "effort"]
 Partition = Literal["all", "retained", "discarded"]
@@ -140,6 +142,7 @@ def log_sd_of(cv: float) -> float:
 
 def one_line(text: str) -> str:
     """Text from a file, fit for a name, a terminal or a YAML comment."""
+    text = unicodedata.normalize("NFC", text).replace(UNKNOWN_LETTER, "?")
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
