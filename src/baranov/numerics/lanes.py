@@ -48,7 +48,9 @@ def pad(array: NDArray[Any], fill: float = 0.0) -> NDArray[Any]:
 
 
 def _window(array: NDArray[Any], index: Index) -> NDArray[Any]:
-    first = np.ravel_multi_index(index if isinstance(index, tuple) else (index,), array.shape)
+    first = int(np.dot(index if isinstance(index, tuple) else (index,), array.strides)) // array.itemsize
+    if not 0 <= first <= array.size - LANES:
+        raise IndexError(f"the lanes from {index} leave an array of shape {array.shape}")
     return array.reshape(-1)[first : first + LANES]
 
 
