@@ -8,11 +8,13 @@ from typing import Annotated
 
 import typer
 
+from baranov import __version__
 from baranov.errors import InputError
 from baranov.failures import RunError
 from baranov_cli import commands
+from baranov_cli.display import say
 
-FAILED, BAD_INPUT, NOT_CONVERGED = 1, 2, 3
+FAILED, BAD_INPUT = 1, 2
 _FIRST_IN_HELP = ("run", "resume", "status", "report", "check", "init")
 
 
@@ -49,17 +51,13 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def _say(problems: list[str]) -> None:
-    from baranov_cli.display import printable
-
     for problem in problems:
-        print(f"error: {printable(problem)}", file=sys.stderr)
+        say(f"error: {problem}", error=True)
 
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"baranov {version('baranov')}")
+        print(f"baranov {__version__}")
         raise typer.Exit
 
 

@@ -23,7 +23,7 @@ PathLike = str | os.PathLike[str]
 class Sampling(SamplerSettings):
     """How a fit is sampled: the settings of one chain, and how many chains run for how long."""
 
-    chains: int = Field(4, ge=1, le=1_000_000)
+    chains: int = Field(3, ge=1, le=1_000_000)
     seed: int = Field(1, ge=0)
     draws: int | None = Field(None, ge=1)
     """Kept draws a chain. None samples until the fit converges, or reaches `max_draws`."""

@@ -21,12 +21,12 @@ import pkgutil
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from baranov import kinds
 from baranov.errors import InputError
 from baranov.models.base import Model
 from baranov.numerics.lanes import Floats
@@ -90,21 +90,21 @@ class Kind(ABC):
         return True
 
     @abstractmethod
-    def write_outputs(self, write: Write) -> Conclusion:
-        """Write the tables and the report. Any fit may be waiting, sampling or failed."""
+    def write_outputs(self, write: Write, *, page: bool) -> Conclusion:
+        """Write the tables and, if `page`, report.html. Any fit may be waiting, sampling or failed."""
 
     def random(self, plan: FitPlan) -> np.random.Generator:
-        return np.random.default_rng([*fit_seed(self.run.sampling.seed, plan.name), 1])
+        return np.random.default_rng(fit_seed(self.run.sampling.seed, plan.name, "data"))
 
 
-def fit_seed(seed: int, name: str) -> list[int]:
+def fit_seed(seed: int, name: str, purpose: str = "chains") -> list[int]:
     """A fit's draws depend on its name, and not on which other fits the run has."""
-    digest = hashlib.sha256(f"{seed}:{name}".encode(errors="backslashreplace")).digest()
+    digest = hashlib.sha256(f"{purpose}:{seed}:{name}".encode(errors="backslashreplace")).digest()
     return np.frombuffer(digest, "<u4").tolist()
 
 
 def find_kind(name: str) -> type[Kind]:
-    if name not in {module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)])} - {"base"}:
+    if name not in {module.name for module in pkgutil.iter_modules(kinds.__path__)} - {"base"}:
         raise InputError(f"this release knows no run of the kind {name!r}; upgrade baranov")
     kind: type[Kind] = importlib.import_module(f"baranov.kinds.{name}").KIND
     return kind

@@ -4,12 +4,13 @@ import importlib
 from pathlib import Path
 from typing import cast
 
+from baranov import models
 from baranov.errors import InputError
 from baranov.models.base import Family
 
 
 def family_names() -> list[str]:
-    return sorted(file.parent.name for file in Path(__file__).parent.glob("*/family.py"))
+    return sorted(file.parent.name for folder in models.__path__ for file in Path(folder).glob("*/family.py"))
 
 
 def find_family(name: str) -> Family:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from baranov.store.storage import Storage
 
 _log = logging.getLogger(__name__)
+CHECKPOINTS = "checkpoints"
 _MAGIC = b"baranov checkpoint 1\n"
 
 
@@ -25,7 +26,7 @@ class Checkpoint:
 
 
 def checkpoint_folder(fit: str) -> str:
-    return f"checkpoints/{fit}"
+    return f"{CHECKPOINTS}/{fit}"
 
 
 def write_checkpoint(storage: Storage, fit: str, chain: int, checkpoint: Checkpoint) -> None:

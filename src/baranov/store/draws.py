@@ -114,11 +114,11 @@ class StoredDraws:
     def __array__(self, dtype: Any = None, copy: Any = None) -> Floats:
         return np.asarray(self[:], dtype)
 
-    def statistic(self, name: str) -> NDArray[Any]:
-        """(chain, draw)."""
+    def statistic(self, name: str, *, chains: int | None = None) -> NDArray[Any]:
+        """(chain, draw), for all chains or the first few."""
         array = self.layout.statistics[name]
-        result = np.empty(self.shape[:2], array.data_type)
-        for chain, rows, values in self._pieces(array, np.arange(self.shape[0]), np.arange(self.shape[1])):
+        result = np.empty((chains or self.shape[0], self.shape[1]), array.data_type)
+        for chain, rows, values in self._pieces(array, *map(np.arange, result.shape)):
             result[chain, rows] = values[:, 0]
         return result
 

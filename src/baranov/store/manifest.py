@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from baranov import __version__
 from baranov.config import Sampling
 from baranov.errors import InputError
 from baranov.models.base import Spec, Tables
@@ -18,11 +19,11 @@ from baranov.store.storage import Storage
 
 FORMAT = 1
 MANIFEST = "run.json"
-_PACKAGES = ("baranov", "numpy", "scipy", "numba", "ray", "zarr")
+_PACKAGES = ("numpy", "scipy", "numba", "ray", "zarr")
 
 
 def installed_versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+    versions = {"baranov": __version__, "python": platform.python_version()}
     for package in _PACKAGES:
         try:
             versions[package] = metadata.version(package)

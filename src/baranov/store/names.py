@@ -3,6 +3,7 @@
 import hashlib
 import re
 import unicodedata
+from collections.abc import Iterable
 
 _LONGEST_BYTES = 120
 _PLAIN = re.compile(r"(?!__)\w([\w.+-]*[\w+-])?")
@@ -16,3 +17,13 @@ def safe_name(name: str) -> str:
         return name
     likeness = re.sub(r"[^A-Za-z0-9-]+", "_", name).strip("_-")[:60] or "x"
     return f"{likeness}_{hashlib.sha256(encoded).hexdigest()[:10]}"
+
+
+def clashes(names: Iterable[str]) -> list[str]:
+    """The names that would share a file with an earlier one, on a disk that ignores case."""
+    seen, found = set(), []
+    for name in names:
+        if (key := safe_name(name).casefold()) in seen:
+            found.append(name)
+        seen.add(key)
+    return found

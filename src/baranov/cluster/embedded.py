@@ -1,0 +1,115 @@
+"""Ray on this machine alone: on loopback, behind a fresh token, and gone when the driver is.
+
+Left to its defaults, Ray listens on the machine's outside address, and asks the cloud metadata
+addresses which provider it is on. Some of what prevents that is private to Ray, whose release is pinned.
+"""
+
+import contextlib
+import logging
+import os
+import secrets
+import tempfile
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import ray
+from ray._private import ray_constants
+from ray._private.node import Node
+from ray._raylet import AuthenticationTokenLoader, Config
+
+from baranov.failures import RunError, describe
+
+_STORE_BYTES_A_WORKER = 80_000_000
+_LONGEST_TEMPORARY_PATH = 20  # Ray's sockets lie beneath it, and their paths must fit in 103 bytes.
+# The first of these is what asks the metadata addresses. Each costs a second of CPU to start.
+_UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
+_SETTINGS = {
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
+    "RAY_AUTH_MODE": "token",
+    "RAY_worker_niceness": "0",
+    "RAY_enable_metrics_collection": "0",
+    "RAY_task_events_report_interval_ms": "0",
+    "RAY_event_stats": "0",
+    "OPENBLAS_NUM_THREADS": "1",
+}
+
+
+def available_cpus() -> int:
+    """Within any limit set by a container or a scheduler."""
+    from ray._private.utils import get_num_cpus
+
+    allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return max(1, min(allowed, int(get_num_cpus(override_docker_cpu_warning=True))))
+
+
+@contextlib.contextmanager
+def embedded_ray(cpus: int) -> Iterator[dict[str, str]]:
+    """Runs Ray, and yields the variables that its workers must be given back."""
+    real_home = {"HOME": str(Path.home())}
+    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH else "/tmp"
+    with contextlib.ExitStack() as stack:
+        folder = stack.enter_context(tempfile.TemporaryDirectory("", "baranov-", parent, True))
+        # Ray skips the metadata addresses when it finds this file in its HOME.
+        Path(folder, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
+        stack.callback(_reload_ray_settings)
+        stack.enter_context(_environment(_SETTINGS | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
+        stack.enter_context(replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
+        _reload_ray_settings()
+        stack.callback(ray.shutdown)
+        with contextlib.ExitStack() as starting:
+            starting.enter_context(_environment({"HOME": folder}))
+            for service in _UNUSED_SERVICES:
+                starting.enter_context(replaced(Node, service, lambda *_, **__: None))
+            _start(cpus, folder)
+        yield real_home
+
+
+def _start(cpus: int, folder: str) -> None:
+    try:
+        ray.init(
+            "local",
+            num_cpus=cpus,
+            num_gpus=0,
+            object_store_memory=(cpus + 1) * _STORE_BYTES_A_WORKER,
+            include_dashboard=False,
+            log_to_driver=False,
+            logging_level=logging.ERROR,
+            _temp_dir=folder,
+            _skip_env_hook=True,
+        )
+    except Exception as error:  # Ray raises bare Exceptions too.
+        raise RunError(
+            f"Ray did not start ({describe(error)}); `--ray-address none` runs without it"
+        ) from error
+
+
+def _reload_ray_settings() -> None:
+    Config.initialize("")
+    AuthenticationTokenLoader.instance().reset_cache()
+
+
+@contextlib.contextmanager
+def _environment(variables: Mapping[str, str]) -> Iterator[None]:
+    before = {name: os.environ.get(name) for name in variables}
+    os.environ.update(variables)
+    try:
+        yield
+    finally:
+        for name, value in before.items():
+            if value is None:
+                os.environ.pop(name, None)
+            else:
+                os.environ[name] = value
+
+
+@contextlib.contextmanager
+def replaced(owner: Any, name: str, value: Any) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
