@@ -19,7 +19,7 @@ _PATTERN = re.compile(r"([A-Za-z]\w*)(?:\[(.+)\])?")
 
 
 class Prior(BaseModel):
-    """`uniform` or `log_uniform: [lower, upper]`; `normal` or `beta: [mean, sd]`; `lognormal: [median, sd]`."""
+    """`uniform`, `log_uniform`: [lower, upper]. `normal`, `beta`: [mean, sd]. `lognormal`: [median, sd]."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 

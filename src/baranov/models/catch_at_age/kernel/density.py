@@ -1,0 +1,130 @@
+"""The log posterior: each process in turn, and then their adjoints in the reverse order."""
+
+from baranov.models.catch_at_age.kernel.composition_likelihoods import composition_density
+from baranov.models.catch_at_age.kernel.compositions import predict_compositions, predict_compositions_adjoint
+from baranov.models.catch_at_age.kernel.crowding import crowd, crowd_adjoint
+from baranov.models.catch_at_age.kernel.equilibrium import first_numbers, first_numbers_adjoint
+from baranov.models.catch_at_age.kernel.layout import Data, Floats
+from baranov.models.catch_at_age.kernel.mortality import add_mortality, add_mortality_adjoint, fill_survival
+from baranov.models.catch_at_age.kernel.movement import (
+    fill_transfers,
+    fill_transfers_adjoint,
+    move,
+    move_adjoint,
+)
+from baranov.models.catch_at_age.kernel.population import (
+    fill_views,
+    fill_views_adjoint,
+    recruit,
+    recruit_adjoint,
+    survive,
+    survive_adjoint,
+)
+from baranov.models.catch_at_age.kernel.recruitment import (
+    spawn,
+    spawn_adjoint,
+    unfished_output,
+    unfished_output_adjoint,
+)
+from baranov.models.catch_at_age.kernel.selectivity import (
+    fill_curves,
+    fill_curves_adjoint,
+    fill_patterns,
+    fill_patterns_adjoint,
+    smoothness,
+)
+from baranov.models.catch_at_age.kernel.slots import (
+    clear,
+    fill_slots,
+    fill_slots_adjoint,
+    prior_density,
+    process_density,
+)
+from baranov.models.catch_at_age.kernel.totals import (
+    flexible_density,
+    lognormal_density,
+    predict_totals,
+    predict_totals_adjoint,
+)
+from baranov.numerics.jit import kernel
+
+
+@kernel
+def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Data) -> float:
+    # One function, since every further layer of calls would compile all that lies below it again.
+    shape, selectivity, patterns, mortality = data.shape, data.selectivity, data.patterns, data.mortality
+    population, equilibrium, recruitment = data.population, data.equilibrium, data.recruitment
+    movement, totals, compositions = data.movement, data.totals, data.compositions
+    slots, slot_gradient = data.slots.value, data.slots.gradient
+    moving, spawning, crowded = len(movement.speed) > 0, len(recruitment.curves) > 0, len(data.crowding) > 0
+
+    fill_slots(values, data.slots)
+    fill_curves(selectivity, slots)
+    fill_patterns(patterns, selectivity.value)
+    add_mortality(mortality, patterns.value, slots)
+    fill_survival(mortality)
+    if moving:
+        fill_transfers(movement, slots)
+    if spawning:
+        unfished_output(shape, recruitment, equilibrium, mortality)
+
+    first_numbers(shape, population, equilibrium, mortality.survival, slots)
+    for year in range(shape.years):
+        for season in range(shape.seasons):
+            time, birthday = year * shape.seasons + season, season == shape.birth_season
+            if time > 0:
+                survive(shape, time, birthday, population, mortality.survival)
+            if moving and movement.seasons[season]:
+                move(shape, year, season, movement, population.numbers)
+            if birthday:
+                if spawning:
+                    spawn(shape, year, recruitment, population, mortality.total, slots)
+                recruit(shape, year, population, slots)
+            if crowded:
+                crowd(shape, year, season, data.crowding, population, mortality, slots)
+    fill_views(shape, population, mortality)
+    predict_totals(totals, patterns.value, population.numbers, slots)
+    predict_compositions(compositions, patterns.value, population.numbers, shape.width)
+
+    if with_gradient:
+        clear(slot_gradient)
+        clear(selectivity.gradient)
+    density = data.constant + smoothness(selectivity, with_gradient)
+    density += prior_density(data.priors, slots, slot_gradient, with_gradient)
+    density += process_density(data.priors, slots, slot_gradient, with_gradient)
+    density += lognormal_density(totals, with_gradient)
+    density += flexible_density(totals, slots, slot_gradient, with_gradient)
+    density += composition_density(compositions, slots, slot_gradient, with_gradient)
+    if not with_gradient:
+        return density
+
+    clear(patterns.gradient)
+    clear(population.gradient)
+    predict_compositions_adjoint(compositions, patterns, population, shape.width)
+    predict_totals_adjoint(totals, patterns, population, slots, slot_gradient)
+    clear(mortality.gradient)
+    fill_views_adjoint(shape, population, mortality)
+    for year in range(shape.years - 1, -1, -1):
+        for season in range(shape.seasons - 1, -1, -1):
+            time, birthday = year * shape.seasons + season, season == shape.birth_season
+            if crowded:
+                crowd_adjoint(shape, year, season, data.crowding, population, mortality, slots, slot_gradient)
+            if birthday:
+                recruit_adjoint(shape, year, population, slot_gradient)
+                if spawning:
+                    spawn_adjoint(shape, year, recruitment, population, mortality, slots, slot_gradient)
+            if moving and movement.seasons[season]:
+                move_adjoint(shape, year, season, movement, population)
+            if time > 0:
+                survive_adjoint(shape, time, birthday, population, mortality)
+    first_numbers_adjoint(shape, population, equilibrium, mortality, slots, slot_gradient)
+
+    if spawning:
+        unfished_output_adjoint(shape, recruitment, equilibrium, mortality)
+    if moving:
+        fill_transfers_adjoint(movement, slots, slot_gradient)
+    add_mortality_adjoint(mortality, patterns, slots, slot_gradient)
+    fill_patterns_adjoint(patterns, selectivity.gradient)
+    fill_curves_adjoint(selectivity, slots, slot_gradient)
+    fill_slots_adjoint(gradient, data.slots)
+    return density
