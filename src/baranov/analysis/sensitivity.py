@@ -10,7 +10,7 @@ from baranov.analysis.diagnostics import Floats
 SENSITIVE = 0.05
 FEWEST_DRAWS = 100
 _POWERS = (0.99, 1.01)
-_NOISE_SHIFTS = 8
+_NOISE_SHIFTS, _NOISE_MULTIPLE = 12, 3
 
 
 class PowerScaling:
@@ -41,7 +41,8 @@ class PowerScaling:
         It matters for a sum over hundreds of parameters, whose weights vary a great deal.
         """
         shifts = len(values) * np.arange(1, _NOISE_SHIFTS + 1) // (_NOISE_SHIFTS + 1)
-        return max(self.sensitivity(np.roll(values, shift)) for shift in shifts)
+        by_chance = [self.sensitivity(np.roll(values, shift)) for shift in shifts]
+        return _NOISE_MULTIPLE * math.sqrt(np.mean(np.square(by_chance)))
 
     def _importance_weights(self, log_density: Floats, power: float) -> Floats:
         try:

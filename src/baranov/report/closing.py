@@ -12,10 +12,17 @@ def headline(run: RunResults) -> str:
     verdicts = run.estimability["verdict"]
     if verdicts.empty:
         return f"{run.convergence['converged'].sum()} of {count(len(run.fits), 'fit')} converged."
-    tally = "; ".join(f"{number} {verdict}" for verdict, number in verdicts.value_counts().items())
+    tally = "; ".join(
+        f"{number} {_bracketed(verdict)}" for verdict, number in verdicts.value_counts().items()
+    )
     if len(verdicts) == 1:
         return f"{_answer(verdicts)} Verdict: {verdicts.iloc[0]}."
     return f"{_answer(verdicts)} Of {len(verdicts)} estimates: {tally}."
+
+
+def _bracketed(verdict: str) -> str:
+    kind, _, reason = verdict.partition(": ")
+    return f"{kind} ({reason})" if reason else kind
 
 
 def _answer(verdicts: pd.Series) -> str:

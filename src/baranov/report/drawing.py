@@ -73,7 +73,7 @@ def _lay_out(figure: Figure, simulated: bool) -> matplotlib.figure.Figure:
     columns = math.ceil(len(figure.panels) / rows)
     title = textwrap.wrap(shortened(figure.title, 300) + (" (simulated data)" if simulated else ""), 105)
     labels = [shortened(label, 60) for label in figure.legend]
-    legend_columns = max(1, int((WIDTH - 0.5) / (0.62 + _CHARACTER * max(map(len, labels), default=0))))
+    legend_columns = _legend_columns(labels)
     title_depth = 0.1 + _TITLE_LINE * len(title)
     top = title_depth + _LEGEND_ROW * math.ceil(len(labels) / legend_columns)
     panel_height = figure.panel_height * (1.6 if rows == 1 and columns <= 2 and figure.columns > 2 else 1)
@@ -118,6 +118,11 @@ def _lay_out(figure: Figure, simulated: bool) -> matplotlib.figure.Figure:
         if not (axes.has_data() or axes.texts):
             axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color="#707070")
     return page
+
+
+def _legend_columns(labels: Sequence[str]) -> int:
+    widths, room = [0.62 + _CHARACTER * len(label) for label in labels], WIDTH - 2 * _MARGIN
+    return max(1, len(widths) if sum(widths) <= room else int(room / max(widths)))
 
 
 def _prepare(axes: Axes, title: str, width: float, log_y: bool) -> None:

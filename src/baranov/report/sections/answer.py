@@ -92,7 +92,11 @@ def _intervals(rows: Sequence[Evidence]) -> Figure:
     by_parameter: dict[str, list[Evidence]] = {}
     for row in rows:
         by_parameter.setdefault(row["parameter"], []).append(row)
-    labels = {"good": ESTIMABLE, "caution": "open to the priors", "bad": "not estimable, or no verdict"}
+    labels = {
+        "good": ESTIMABLE,
+        "caution": "priors matter, or are untested",
+        "bad": "not estimable, or no verdict",
+    }
     longest = max(len(fit_label(row)) for row in rows)
     return Figure(
         "natural-mortality-estimates",

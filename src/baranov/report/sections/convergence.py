@@ -25,7 +25,7 @@ def section(run: RunResults) -> Section:
     rule = Text(
         f"A fit has converged when every parameter has a rank-normalised split R-hat below {R_HAT_LIMIT}, "
         f"and bulk and tail effective sample sizes (ESS) of at least {ESS_NEEDED}. The classic Gelman-Rubin "
-        "statistic is given for comparison with older work; it is the more lenient."
+        "statistic is given for comparison with older work; it can miss drift and unequal spread."
     )
     table = pd.DataFrame(map(_row, run.convergence.to_dict("records")))
     if run.convergence["divergences"].isna().all():
