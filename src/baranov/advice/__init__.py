@@ -1,0 +1,1 @@
+"""Management advice from stored draws: reference points, status, projections, peels and profiles."""
