@@ -83,7 +83,7 @@ class CatchAtAge(Model):
         return np.concatenate([totals, compositions.sum(axis=2)], axis=1) + constants
 
     def log_likelihood_by_component(self, draws: Floats) -> pd.DataFrame:
-        """A row a draw, and a column for each `(kind, name)` of data and for `("smoothness", "selectivity")`."""
+        """A row a draw; a column for each `(kind, name)` of data, and `("smoothness", "selectivity")`."""
         units = [(item.kind, item.name) for item in self.assembly.totals]
         units += [(item.kind, item.name) for item in self.assembly.compositions]
         pointwise, columns = self.pointwise_log_likelihood(draws), {}

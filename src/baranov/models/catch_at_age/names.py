@@ -20,7 +20,7 @@ _VARIABLES_BY_LABELS = {
     "selectivity age": "v",
     "fleet year": "f e",
     "region|fleet": "Q",
-    "fleet": "f_median e_median sigma_f rho_f sigma_e rho_e sigma_Q rho_Q early_scale "
+    "fleet": "f_median e_median sigma_f rho_f sigma_e rho_e sigma_Q rho_Q early_scale early_f "
     "extra_sd_catch extra_sd_effort extra_sd_releases",
     "index": "log_q extra_sd sigma_q rho_q",
     "fleet|index": "theta tau theta_length tau_length",

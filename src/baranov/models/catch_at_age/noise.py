@@ -14,7 +14,7 @@ _LEAST_SHARE = 1e-3
 def noisy_totals(
     totals: Sequence[Total], predicted: Floats, slots: Floats, random: np.random.Generator, *, anew: bool
 ) -> Floats:
-    """(draw, total). A normal error's CV is of the observed value, or of the prediction for data made `anew`."""
+    """(draw, total). A normal error's CV is of the observed value; of the prediction, if made `anew`."""
     extra_sd = slots[:, [total.extra_sd for total in totals]]
     variance = np.array([t.variance for t in totals]) + np.array([t.multiplier for t in totals]) * extra_sd**2
     errors = np.sqrt(variance) * random.standard_normal(predicted.shape)

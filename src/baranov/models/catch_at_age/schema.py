@@ -208,6 +208,7 @@ class Fleet(Source):
     releases: Releases = Releases()
     effort: bool | Effort = False
     varies: Process | None = None
+    early_f: Setting | None = None
     bycatch: bool = False
 
 

@@ -29,8 +29,8 @@ class StudyKeys(Keys):
     data: str | None = None
     data_help: str | None = None
     simulated: bool = False
-    variants: str | dict[Any, Any] = {"base": {}}
-    priors: Annotated[dict[FitName, str | dict[str, Any] | None], Field(min_length=1)] = {"default": {}}
+    variants: str | dict[Any, Any] = Field({"base": {}})
+    priors: dict[FitName, str | dict[str, Any] | None] = Field({"default": {}}, min_length=1)
     fits: Fits = Fits()
 
 
@@ -48,7 +48,7 @@ class VariantPriors(RootModel[dict[str, dict[str, Setting]]]):
 
 class _SetOptions(Keys):
     extends: str | None = None
-    flat_on_log: list[str] = []
+    flat_on_log: list[str] = Field([])
 
 
 class Part:

@@ -114,7 +114,7 @@ def _at_age_faults(stock: Stock, table: pd.DataFrame | None) -> Faults:
             elif (rows := table[table["name"] == name]).empty:
                 yield (
                     key,
-                    f"at_age.csv has no rows named {quoted(name)}; {suggestion(name, table['name'].unique())}",
+                    f"at_age.csv has no {quoted(name)}; {suggestion(name, table['name'].unique())}",
                 )
             elif missing := [c for c in columns if c not in rows.columns or rows[c].isna().any()]:
                 yield key, f"at_age.csv has no {missing[0]} for {quoted(name)}; give every age of the model"

@@ -64,6 +64,11 @@ def add_fishing(
         fleet.rates = _rates_from_effort(shop, fleet, others, guesses, totals)
     else:
         fleet.rates = _yearly(shop, fleet, "f", guesses, _F)
+    early = [year for year in range(shop.years[0], shop.stock.first_data_year) if year not in fleet.rates]
+    if early and settings.early_f is not None:
+        labels, default = {"fleet": fleet.name}, Prior(lognormal=(0.1, 1.5))
+        rate = shop.slots.parameter("early_f", labels, fleet.key, usual, default, settings.early_f)
+        fleet.rates = dict.fromkeys(early, rate) | fleet.rates
     for year, rate in fleet.rates.items():
         shop.add_rate(rate, shop.pattern(fleet, fleet.killed, year), shop.row(fleet.region, year))
     totals.add("catch", fleet, settings, fleet.rates, amount)

@@ -17,7 +17,7 @@ _IMMOBILE = 1e-12
 
 
 def make_groups(shop: Workshop) -> list[dict[str, Any]]:
-    """The fish of each stock in each region where they can be, with the share of recruits that settle there."""
+    """Each stock in each region where it can be, with the share of its recruits that settle there."""
     groups, regions = [], shop.stock.regions
     for number, stock in enumerate(shop.stocks.values()):
         settlement = stock.settlement or {stock.home: 1.0}

@@ -174,7 +174,7 @@ class SlotBook:
     def centred_step(
         self, named: Parameter, series: Series, previous: int | None, deviation: int | None = None
     ) -> tuple[int, int]:
-        """A positive parameter whose logarithm, or else the slot `deviation`, follows the series; and that slot."""
+        """The slots of a positive parameter, and of what follows the series: `deviation`, or its log."""
         bounded = Parameter(
             named.variable, named.start, lower=0.0, log_scale=True, block=named.block, labels=named.labels
         )
