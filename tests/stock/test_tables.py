@@ -12,7 +12,7 @@ from baranov.errors import Problems
 from baranov.stock import limits
 from baranov.stock.headers import bin_labels
 from baranov.stock.schemas import AGE_COMPOSITION, CATCH, INDICES, YEAR, Bins, Column, TableSchema
-from baranov.stock.tables import read_table, row_location, write_csv
+from baranov.stock.tables import read_table, read_table_file, row_location, write_csv
 from tests.stock.damage import damaged
 
 CLEAN = "fleet,year,value,cv\ntrawl,1990,1234.5,0.2\ntrawl,1991,2000000,0.05\npêche,1990,0.125,0.1\n"
@@ -101,6 +101,11 @@ def test_a_workbook_can_stand_for_the_folder(tmp_path):
     (tmp_path / "stock.xlsx").write_bytes(workbook(catch=[HEADER, *ROWS]))
     table = read_table(tmp_path / "stock.xlsx", CATCH, Problems())
     assert row_location(table, table.index[1]).endswith("stock.xlsx, sheet catch, row 3")
+
+
+def test_a_file_of_any_name_can_be_named(tmp_path):
+    (tmp_path / "Other (2018).v2.dat").write_text(EUROPEAN)
+    assert rows(read_table_file(tmp_path / "Other (2018).v2.dat", CATCH, Problems())) == ROWS
 
 
 def test_an_uncalculated_formula_is_not_a_missing_observation(tmp_path):

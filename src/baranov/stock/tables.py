@@ -12,7 +12,7 @@ from baranov.stock import limits
 from baranov.stock.headers import Header, find_header, likeness
 from baranov.stock.numerals import NumberReader, is_blank
 from baranov.stock.schemas import Column, TableSchema
-from baranov.stock.sheets import Cell, Row, Sheet, locate, read_sheet
+from baranov.stock.sheets import Cell, Location, Row, locate, read_sheet
 from baranov.stock.text import UNKNOWN_ENCODING, UNKNOWN_LETTER, fault, quoted
 
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
@@ -35,8 +35,16 @@ def read_table(folder: Path, schema: TableSchema, problems: Problems) -> pd.Data
                 raise fault(folder, f"has no sheet named {schema.name}; add it")
             columns = ", ".join(column.name for column in schema.columns if column.default is None)
             raise fault(expected, f"no such file; add it, with the columns {columns}")
-        sheet = read_sheet(location, schema.name, lambda cells: likeness(cells, schema))
-        return _clean(sheet, schema, str(location))
+        return _read(location, schema)
+    except InputError as error:
+        problems.lines += error.problems
+        return None
+
+
+def read_table_file(path: Path, schema: TableSchema, problems: Problems) -> pd.DataFrame | None:
+    """As `read_table`, from the one file that the user named."""
+    try:
+        return _read(Location(Path(path)), schema)
     except InputError as error:
         problems.lines += error.problems
         return None
@@ -78,7 +86,8 @@ def _frame(records: dict[int, list[Cell]], columns: Iterable[Column], source: st
     return frame
 
 
-def _clean(sheet: Sheet, schema: TableSchema, source: str) -> pd.DataFrame:
+def _read(location: Location, schema: TableSchema) -> pd.DataFrame:
+    sheet, source = read_sheet(location, schema.name, lambda cells: likeness(cells, schema)), str(location)
     header = find_header(sheet.rows, schema, source)
     columns = schema.columns + header.bins
     rows = list(_data_rows(sheet.rows, header, schema))
