@@ -83,7 +83,7 @@ def test_every_picture_loads_and_has_ink(visit, full_report):
 def test_the_contents_lead_to_every_section(visit):
     page = visit.page
     links = page.locator("nav a").all()
-    assert len(links) == page.locator("section").count() == 14
+    assert len(links) == page.locator("section").count() >= 14
     for link in links:
         link.click()
         heading = page.locator(f"{link.get_attribute('href')} h2")

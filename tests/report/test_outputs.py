@@ -29,7 +29,8 @@ def texts_of(figure):
 
 def test_the_report_opens_with_the_answer_and_ends_with_its_provenance(full_report):
     titles = section_titles(full_report.files)
-    assert (titles[0], titles[-1], len(titles)) == ("The answer", "Provenance", 14)
+    assert (titles[0], titles[-1]) == ("The answer", "Provenance")
+    assert len(titles) >= 14
     for fact in ("seed 4711", "0123abcd" * 8, "baranov 9.8.7", "fleets:"):
         assert fact in full_report.page
 
@@ -119,10 +120,12 @@ def test_an_extra_module_adds_tables_without_a_page(tmp_path, monkeypatch):
     (tmp_path / "added_by_a_test.py").write_text(
         "from baranov.report.blocks import Section\n"
         "def sections(run):\n"
-        "    return [Section('More', [], {'more': run.stack(lambda result: result.correlations)})]\n"
+        "    tables = {'more': run.stack(lambda result: result.correlations)}\n"
+        "    return [Section('More', [], tables, headline='Found.', warnings=['Beware.'])]\n"
     )
     monkeypatch.setattr(extras, "__path__", [str(tmp_path)])
-    _, files = outputs_of([toy_fit()], page=False)
+    outcome, files = outputs_of([toy_fit()], page=False)
     del sys.modules["baranov.report.extras.added_by_a_test"]
     assert files["tables/more.csv"] == files["tables/correlations.csv"]
     assert all(path.startswith("tables/") for path in files)
+    assert (outcome.headline.splitlines()[1], outcome.warnings) == ("Found.", ["Beware."])

@@ -9,11 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from baranov.analysis.diagnostics import DrawArray, Floats
+from baranov.kinds.assessment import fit_name
 from baranov.models.base import Model
-
-
-def name_of_fit(variant: str, priors: str) -> str:
-    return f"{variant}-{priors}" if priors else variant
 
 
 @dataclass(frozen=True)
@@ -33,7 +30,7 @@ class SampledFit:
 
     @property
     def name(self) -> str:
-        return name_of_fit(self.variant, self.priors)
+        return fit_name(self.variant, self.priors)
 
     def stride(self, most: int) -> int:
         """The spacing that leaves about `most` draws in all, at the most."""

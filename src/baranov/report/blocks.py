@@ -99,3 +99,8 @@ class Section:
     title: str
     blocks: Sequence[Block]
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)
+    _: KW_ONLY
+    headline: str = ""
+    """Of one of the `extras`: a sentence for the opening section and the command's closing summary."""
+    warnings: Sequence[str] = ()
+    """Likewise, for the top of the page and the closing summary."""

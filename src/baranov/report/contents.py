@@ -1,10 +1,11 @@
 """The sections of a run's report, in order. Those that do not apply to a model come back empty."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
 from baranov.analysis.tables import RunResults
 from baranov.report.blocks import Section
-from baranov.report.extras import extra_sections
 from baranov.report.sections import (
     answer,
     convergence,
@@ -18,14 +19,16 @@ from baranov.report.sections import (
 )
 
 
-def run_sections(run: RunResults, reference: pd.DataFrame | None = None) -> list[Section]:
+def run_sections(
+    run: RunResults, reference: pd.DataFrame | None = None, extras: Sequence[Section] = ()
+) -> list[Section]:
     return [
-        answer.section(run),
+        answer.section(run, extras),
         convergence.section(run),
         mortality.section(run),
         stock.time_series_section(run, reference),
         findings.section(run),
-        *extra_sections(run),
+        *extras,
         stock.selectivity_section(run),
         data.section(run),
         fits.series_section(run),

@@ -34,27 +34,26 @@ def write_outputs(
     results = replace(analyse_run(map(sampled_fit, run.fits()), check_data=page), source=run)
     names = FileNames()
     write_tables(write, results.tables(), names)
-    warnings = run_warnings(results)
     write_tables(write, results.findings, names)
-    sections = (
-        [*run_sections(results, reference), provenance.section(run)] if page else extra_sections(results)
-    )
-    for section in sections:
-        write_tables(write, section.tables, names)
+    extras, warnings = extra_sections(results), run_warnings(results)
+    for extra in extras:
+        write_tables(write, extra.tables, names)
+        warnings += extra.warnings
     if page:
         from baranov.report.page import write_page  # Imports matplotlib.
 
         write_page(
             write,
             run.title,
-            sections,
+            [*run_sections(results, reference, extras), provenance.section(run)],
             subtitle=_subtitle(results.fits),
             banners=[Text(line, "caution") for line in warnings],
             simulated=results.simulated,
         )
     if results.simulated:
         warnings.insert(0, "The data are simulated: these results describe no real stock.")
-    return Outcome(headline(results), warnings, results.estimability, results.convergence)
+    paragraphs = [headline(results), *(extra.headline for extra in extras if extra.headline)]
+    return Outcome("\n".join(paragraphs), warnings, results.estimability, results.convergence)
 
 
 def write_tables(write: Write, tables: Mapping[str, pd.DataFrame], names: FileNames | None = None) -> None:

@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from baranov.analysis.fit import name_of_fit
 from baranov.analysis.results import FitResults
 from baranov.analysis.tables import RunResults
+from baranov.kinds import assessment
 from baranov.report.blocks import Block, Choice, Text
 from baranov.report.charts import Style, styles_for
 from baranov.report.formatting import shortened
@@ -66,7 +66,7 @@ def grouped(results: Iterable[FitResults], by: str) -> dict[str, list[FitResults
 
 def fit_name(row: Any) -> str:
     """For a row of a stacked table."""
-    return name_of_fit(row["variant"], row["priors"])
+    return assessment.fit_name(row["variant"], row["priors"])
 
 
 def fit_label(row: Any) -> str:

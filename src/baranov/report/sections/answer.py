@@ -33,13 +33,19 @@ _CAPTION = (
 )
 
 
-def section(run: RunResults) -> Section:
+def section(run: RunResults, extras: Sequence[Section] = ()) -> Section:
     rows = run.estimability.to_dict("records")
-    if not rows:
-        return Section("The answer", [])
-    overview: list[Block] = [Text(headline(run), "lead"), _by_parameter(run.estimability), _intervals(rows)]
-    evidence = Table(pd.DataFrame(map(_evidence, rows)), _CAPTION)
-    return Section("The answer", [*overview, Heading("The evidence"), evidence, *_next_steps(rows), _rule()])
+    blocks: list[Block] = []
+    if rows:
+        blocks = [Text(headline(run), "lead"), _by_parameter(run.estimability), _intervals(rows)]
+        blocks += [Heading("The evidence"), Table(pd.DataFrame(map(_evidence, rows)), _CAPTION)]
+        blocks += [*_next_steps(rows), _rule()]
+    elif any(len(result.natural_mortality) for result in run.results):
+        blocks = [Text(f"{headline(run)} Natural mortality is fixed, so it is not put to the test.", "lead")]
+    for extra in extras:
+        if extra.headline:
+            blocks += [Heading(extra.title), Text(extra.headline)]
+    return Section("The answer", blocks)
 
 
 def _by_parameter(estimability: pd.DataFrame) -> Terms:
