@@ -157,6 +157,13 @@ def test_what_cannot_be_read_is_named(tmp_path, content, words):
     assert words in read(tmp_path, content)[0]
 
 
+def test_the_sound_rows_of_a_faulty_table_can_be_had(tmp_path):
+    (tmp_path / "catch.csv").write_text(CLEAN + "trawl,1992,-1,0.1\n")
+    problems = Problems()
+    assert rows(read_table(tmp_path, CATCH, problems, partial=True)) == ROWS
+    assert len(problems.lines) == 1
+
+
 def test_a_missing_file_is_a_fault_unless_the_table_is_optional(tmp_path):
     problems = Problems()
     assert read_table(tmp_path, INDICES, problems).shape == (0, 4)

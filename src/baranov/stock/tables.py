@@ -19,11 +19,14 @@ _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _DTYPES = {"text": "str", "integer": "int64", "number": "float64"}
 
 
-def read_table(folder: Path, schema: TableSchema, problems: Problems) -> pd.DataFrame | None:
+def read_table(
+    folder: Path, schema: TableSchema, problems: Problems, *, partial: bool = False
+) -> pd.DataFrame | None:
     """The table `schema.name` from a folder or a workbook, or None with its faults added to `problems`.
 
     The index holds the file's row numbers, and `attrs["source"]` names the file. An optional table
-    that is absent comes back with no rows.
+    that is absent comes back with no rows. If `partial`, so do the sound rows of a table that has
+    faulty ones, so that the caller can list their faults too.
     """
     try:
         location = locate(Path(folder), schema.name)
@@ -35,7 +38,7 @@ def read_table(folder: Path, schema: TableSchema, problems: Problems) -> pd.Data
                 raise fault(folder, f"has no sheet named {schema.name}; add it")
             columns = ", ".join(column.name for column in schema.columns if column.default is None)
             raise fault(expected, f"no such file; add it, with the columns {columns}")
-        return _read(location, schema)
+        return _read(location, schema, problems, partial)
     except InputError as error:
         problems.lines += error.problems
         return None
@@ -44,7 +47,7 @@ def read_table(folder: Path, schema: TableSchema, problems: Problems) -> pd.Data
 def read_table_file(path: Path, schema: TableSchema, problems: Problems) -> pd.DataFrame | None:
     """As `read_table`, from the one file that the user named."""
     try:
-        return _read(Location(Path(path)), schema)
+        return _read(Location(Path(path)), schema, problems, partial=False)
     except InputError as error:
         problems.lines += error.problems
         return None
@@ -86,7 +89,7 @@ def _frame(records: dict[int, list[Cell]], columns: Iterable[Column], source: st
     return frame
 
 
-def _read(location: Location, schema: TableSchema) -> pd.DataFrame:
+def _read(location: Location, schema: TableSchema, problems: Problems, partial: bool) -> pd.DataFrame | None:
     sheet, source = read_sheet(location, schema.name, lambda cells: likeness(cells, schema)), str(location)
     header = find_header(sheet.rows, schema, source)
     columns = schema.columns + header.bins
@@ -113,9 +116,8 @@ def _read(location: Location, schema: TableSchema) -> pd.DataFrame:
             records[number] = [value for value in record if value is not None]
     if not (faults or records or schema.optional):
         faults.append(f"{source}: has no observations below its header; add them")
-    if faults:
-        raise InputError(faults)
-    return _frame(records, columns, source)
+    problems.lines += faults
+    return _frame(records, columns, source) if partial or not faults else None
 
 
 def _data_rows(rows: list[Row], header: Header, schema: TableSchema) -> Iterator[Row]:

@@ -41,6 +41,11 @@ class _Dumper(yaml.SafeDumper):
     def ignore_aliases(self, data: object) -> bool:
         return True
 
+    def serialize(self, node: yaml.Node) -> None:
+        if isinstance(node, yaml.MappingNode):
+            node.flow_style = False  # So that documents can be joined, and edited by line.
+        super().serialize(node)
+
 
 # So that text such as 1e6, which PyYAML would leave bare, is quoted.
 _Dumper.add_implicit_resolver(

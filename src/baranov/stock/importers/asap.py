@@ -1,7 +1,7 @@
 """ASAP files as an assessment, with a region for each file."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from typing import Any, Final
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from baranov.stock.importers.assessment import (
 )
 
 _MEAN_OVER_THE_YEAR = -1
+_FORMS: Final = ("by_age", "logistic", "double_logistic")
 
 
 def assessment_from_asap(files: Sequence[AsapFile], years: range | None = None) -> Assessment:
@@ -45,20 +46,19 @@ def assessment_from_asap(files: Sequence[AsapFile], years: range | None = None) 
         regions=[],
         series=[],
         samples=[],
-        spawning_time=float(first.spawning_time),
         start="free",
-        reported_ages=first.reported_ages,
+        unfished_biology="last",
+        **_shared_settings(first),
     )
     assumed = assessment.model_notes.assumed
     assumed.append("The first age is called 1, and the units are the file's: ASAP records neither.")
     assumed.append("Parameters that ASAP leaves free have weak priors, which `baranov check` prints.")
     if len(files) > 1:
         assumed.append("No fish move between the regions, and each has its own recruitment.")
-    if any(
-        (file.spawning_time, file.reported_ages) != (first.spawning_time, first.reported_ages)
-        for file in files
-    ):
-        assumed.append(f"The spawning time and the ages of reported F are those of {first.path.name}.")
+    if any(_shared_settings(file) != _shared_settings(first) for file in files):
+        assumed.append(f"Spawning time, steepness, recruitment CVs and reported F follow {first.path.name}.")
+    if assessment.recruitment_sd is None:
+        assumed.append("The file has no penalty on recruitment, so its standard deviation is estimated.")
     for file in files:
         name = file.path.stem if len({other.path.stem for other in files}) == len(files) else "region"
         region = unique_name(one_line(name) or "region", [region.name for region in assessment.regions])
@@ -99,6 +99,7 @@ class _Converter:
     def __init__(self, file: AsapFile, assessment: Assessment, region: str, suffix: str) -> None:
         self.file, self.assessment, self.region, self.suffix = file, assessment, region, suffix
         self.data, self.model = assessment.data_notes, assessment.model_notes
+        self.blocks: dict[int, str] = {}  # Fleets that share a block share its name.
 
     def add(self) -> None:
         file = self.file
@@ -130,68 +131,60 @@ class _Converter:
         else:
             region.maturity = self._at_age(file.maturity)
             region.spawning_weights = self._at_age(file.weights[file.spawning_weights])
-        region.steepness = _quantity(file.steepness_guess, file.estimated["steepness"], file.steepness)
         if file.scale_is_recruitment:
             region.unfished_recruits = _quantity(file.scale_guess, file.estimated["scale"], file.scale)
-        cvs = file.recruitment_cv[file.recruitment_cv > 0]
-        if file.recruitment_weight > 0 and len(cvs):
-            region.recruitment_sd = log_sd_of(float(np.median(cvs))) / file.recruitment_weight**0.5
-            if np.ptp(file.recruitment_cv):
-                self.model.assumed.append(f"{file.path.name}: the recruitment CV is the median of its years.")
-        else:
-            self.model.assumed.append(
-                f"{file.path.name} has no penalty on recruitment, so its standard deviation is estimated."
-            )
         self.assessment.regions.append(region)
 
     def _add_fleet(self, fleet: asap_file.Fleet, number: int) -> Series:
-        name = self._name(fleet.name, f"fleet{number}")
-        curves = [
-            replace(
-                _curve(self.file.blocks[block]),
-                years=tuple(
-                    year for year, used in zip(self.file.years, fleet.blocks, strict=True) if used == block
-                ),
+        file, name = self.file, self._name(fleet.name, f"fleet{number}")
+        curves = []
+        for block in dict.fromkeys(fleet.blocks):
+            years = tuple(year for year, used in zip(file.years, fleet.blocks, strict=True) if used == block)
+            label = self.blocks.setdefault(
+                block, name if len(years) == len(file.years) else f"{name}_{years[0]}"
             )
-            for block in dict.fromkeys(fleet.blocks)
-        ]
-        landings = self._add_removals(fleet, fleet.catch, name)
-        landings.selectivity = curves
-        if gaps := len(self.file.years) - len(landings.observations):
-            self.data.assumed.append(f"{name} does not fish in the {counted(gaps, 'year')} without a catch.")
-        if fleet.discards.total.max() > 0:
-            discards = self._add_removals(
-                fleet, fleet.discards, self._name(f"{fleet.name or name}_discards", "")
-            )
-            discards.directed = False
-            self.model.assumed.append(
-                f"The dead discards of {name} are the fleet {discards.name}, with its own F and selectivity."
-            )
-        if fleet.released.max() > 0:
-            self.model.left_out.append(
-                f"The proportions that {name} releases: its selectivity is for landings."
-            )
-        if fleet.ages != (1, self.file.age_count):
-            self.model.assumed.append(f"{name} kills no fish outside its range of ages; in ASAP it may.")
-        return landings
-
-    def _add_removals(self, fleet: asap_file.Fleet, removals: asap_file.Removals, name: str) -> Series:
-        rows = np.column_stack(
-            [self.file.years, removals.total, removals.cv, removals.at_age, removals.sample_size]
-        )
+            curves.append(_curve(label, file.blocks[block], years))
+        rows = self._rows(fleet.catch)
         series = Series(
             name,
             "landings",
             self.region,
-            self._observations(name, rows, removals.weight),
+            self._observations(name, rows, fleet.catch.weight),
             in_weight=True,
-            weights=self._at_age(self.file.weights[removals.weights]),
+            weights=self._at_age(file.weights[fleet.catch.weights]),
             ages=fleet.ages,
+            selectivity=curves,
+            yearly_step_sd=_log_sd(fleet.f_steps),
             directed=fleet.directed,
         )
         self.assessment.series.append(series)
         self._add_samples(name, rows, fleet.ages)
+        if gaps := len(file.years) - len(series.observations):
+            self.data.assumed.append(f"{name} does not fish in the {counted(gaps, 'year')} without a catch.")
+        self._add_releases(fleet, series)
         return series
+
+    def _rows(self, removals: asap_file.Removals) -> Floats:
+        """Laid out as an index's are."""
+        return np.column_stack(
+            [self.file.years, removals.total, removals.cv, removals.at_age, removals.sample_size]
+        )
+
+    def _add_releases(self, fleet: asap_file.Fleet, series: Series) -> None:
+        what, discards, mortality = f"{series.name}'s discards", fleet.discards, fleet.release_mortality
+        if fleet.released.max() > 0:
+            series.released, series.release_mortality = self._at_age(fleet.released), float(mortality)
+        if not (series.released and mortality > 0):
+            self.data.skip("Of a fleet whose releases kill no fish", what, np.sum(discards.total > 0))
+            return
+        # ASAP's discards are the dead ones.
+        dead = self._observations(what, self._rows(discards), discards.weight)
+        series.releases = {year: Observation(value / mortality, cv) for year, (value, cv) in dead.items()}
+        self.data.skip(
+            "Ages of discards", series.name, np.sum((discards.sample_size > 0) & (discards.total > 0))
+        )
+        if dead and discards.weights != fleet.catch.weights:
+            self.model.assumed.append(f"{what} have the weights at age of its landings.")
 
     def _add_index(self, index: asap_file.Index, name: str, fleet: Series | None) -> None:
         observed = index.rows[index.rows[:, 1] > 0]
@@ -212,10 +205,11 @@ class _Converter:
                 in_weight=index.in_biomass,
                 weights=self._at_age(self.file.weights[index.weights]),
                 ages=index.ages,
-                selectivity=None if fleet else [_curve(index.selectivity)],
+                selectivity=None if fleet else [_curve(name, index.selectivity)],
                 fleet=fleet.name if fleet else None,
                 timing=timing,
                 catchability=_quantity(index.q_guess, self.file.estimated["first_q"], index.first_q),
+                yearly_step_sd=_log_sd(index.q_steps) if self.file.estimated["q_steps"] else None,
                 composition_in_weight=index.fits_composition and index.composition_in_biomass,
             )
         )
@@ -247,13 +241,12 @@ class _Converter:
         scale_is_held = file.scale.weight > 0 or not estimated["scale"]
         settings = {
             "the penalty on first-year F": any(fleet.first_f.weight > 0 for fleet in file.fleets),
-            "the penalty on changes in F": any(fleet.f_steps.weight > 0 for fleet in file.fleets),
             "the penalty on first-year numbers": file.first_numbers.weight > 0,
-            "the random walk in catchability": estimated["q_steps"],
+            "changes in catchability that have no penalty": estimated["q_steps"]
+            and any(index.used and not _log_sd(index.q_steps) for index in file.indices),
             "the penalty on unfished biomass, or its fixed value": scale_is_held
             and not file.scale_is_recruitment,
             "the likelihood constants, one of which lowers mean recruitment in ASAP": file.uses_constants,
-            "the weighting of reported F, which is a plain mean here": file.reported_weighting != 1,
             "the fixing of F": not (estimated["first_f"] and estimated["f_steps"]),
             "the fixing of recruitment": not estimated["recruitment"],
             "the fixing of first-year numbers": not estimated["first_numbers"],
@@ -263,18 +256,32 @@ class _Converter:
         self.model.left_out.append(f"From {file.path.name}: {unused}.")
 
 
+def _log_sd(penalty: Penalty) -> float | None:
+    """The standard deviation of the prior that a penalty amounts to."""
+    return log_sd_of(penalty.cv) / penalty.weight**0.5 if penalty.weight > 0 and penalty.cv > 0 else None
+
+
 def _quantity(value: float, estimated: bool, penalty: Penalty) -> Quantity:
-    penalised = estimated and penalty.weight > 0 and penalty.cv > 0 and value > 0
-    return Quantity(
-        float(value), bool(estimated), log_sd_of(penalty.cv) / penalty.weight**0.5 if penalised else None
-    )
+    return Quantity(float(value), bool(estimated), _log_sd(penalty) if estimated and value > 0 else None)
 
 
-def _curve(selectivity: asap_file.Selectivity) -> Curve:
-    parameters = tuple(
-        _quantity(start, phase > 0, Penalty(weight, cv))
-        for start, phase, weight, cv in selectivity.rows.tolist()
-    )
-    if selectivity.form == asap_file.BY_AGE:
-        return Curve("by_age", parameters)
-    return Curve("logistic" if selectivity.form == asap_file.LOGISTIC else "double_logistic", parameters)
+def _curve(name: str, selectivity: asap_file.Selectivity, years: tuple[int, ...] = ()) -> Curve:
+    rows = selectivity.rows.tolist()
+    parameters = tuple(_quantity(start, phase > 0, Penalty(weight, cv)) for start, phase, weight, cv in rows)
+    return Curve(name, _FORMS[selectivity.form - 1], parameters, years)
+
+
+def _shared_settings(file: AsapFile) -> dict[str, Any]:
+    """Those that hold for all regions."""
+    sds = [_log_sd(Penalty(file.recruitment_weight, cv)) for cv in file.recruitment_cv]
+    return {
+        "spawning_time": float(file.spawning_time),
+        "reported_ages": file.reported_ages,
+        "reported_weighting": ("equal", "numbers", "biomass")[file.reported_weighting - 1],
+        "steepness": _quantity(file.steepness_guess, file.estimated["steepness"], file.steepness),
+        "recruitment_sd": {
+            year: sd or log_sd_of(UNINFORMATIVE_CV) for year, sd in zip(file.years, sds, strict=True)
+        }
+        if any(sds)
+        else None,
+    }

@@ -10,7 +10,7 @@ from baranov.stock import limits
 from baranov.stock.importers.tokens import Tokens
 
 END_MARKER = -23456
-BY_AGE, LOGISTIC, DOUBLE_LOGISTIC = 1, 2, 3
+LOGISTIC, DOUBLE_LOGISTIC = 2, 3
 
 
 @dataclass(frozen=True)

@@ -22,6 +22,10 @@ class Observation(NamedTuple):
     value: float
     cv: float
 
+    def plus(self, value: float, cv: float) -> "Observation":
+        """A sum takes the largest CV of its terms."""
+        return Observation(self.value + value, max(self.cv, cv))
+
 
 class Composition(NamedTuple):
     sample_size: float
@@ -36,10 +40,14 @@ class Quantity(NamedTuple):
     log_sd: float | None = None
 
 
+_UNKNOWN_STEEPNESS = Quantity(0.8, estimated=True)
+
+
 @dataclass(frozen=True)
 class Curve:
     """Selectivity in `years`. The logistic forms have an age at 50% and a width for each limb."""
 
+    name: str
     form: Literal["by_age", "logistic", "double_logistic"]
     parameters: tuple[Quantity, ...]
     years: tuple[int, ...] = ()
@@ -65,9 +73,13 @@ class Series:
     """The fraction of the year at which an index counts fish. None is the mean over the year."""
     catchability: Quantity | None = None
     composition_in_weight: bool = False
+    yearly_step_sd: float | None = None
+    """Of a random walk in a fleet's F, or in an index's catchability."""
     directed: bool = True
-    by_default: bool = True
-    """Whether it is imported when no recipe asks for it."""
+    released: AtAge | None = None
+    release_mortality: float = 1.0
+    releases: dict[int, Observation] = field(default_factory=dict)
+    """The weight of the fish released, dead or alive."""
 
 
 @dataclass
@@ -91,8 +103,6 @@ class Region:
     spawning_weights: AtAge | None = None
     fecundity: AtAge | None = None
     """Maturity and weight as one, where the file does not give them apart."""
-    steepness: Quantity | None = None
-    recruitment_sd: float | None = None
     unfished_recruits: Quantity | None = None
 
 
@@ -126,7 +136,12 @@ class Assessment:
     spawning_time: float
     start: Literal["free", "unfished", "fished"]
     reported_ages: tuple[int, int] | None = None
+    reported_weighting: Literal["equal", "numbers", "biomass"] = "equal"
+    steepness: Quantity = _UNKNOWN_STEEPNESS
+    recruitment_sd: dict[int, float] | None = None
     bias_corrected: bool = False
+    unfished_biology: Literal["first", "last"] = "first"
+    """The year whose biology gives the unfished spawners for each recruit."""
     data_notes: Notes = field(default_factory=Notes)
     model_notes: Notes = field(default_factory=Notes)
     """These concern the written configuration, and not the tables."""
@@ -147,7 +162,8 @@ def one_line(text: str) -> str:
 
 
 def unique_name(wanted: str, taken: Container[str]) -> str:
-    name = wanted = one_line(wanted)[:100].strip()
+    """Names label parameters, as in `f[trawl,1990]`, so they cannot hold brackets, commas or stars."""
+    name = wanted = one_line(wanted.translate(str.maketrans("[],*", "()__")))[:100].strip()
     copies = 1
     while name in taken:
         copies += 1

@@ -56,6 +56,11 @@ class Selection:
                 ("catch", "fleet", self.catch),
                 ("effort", "fleet", self.effort),
                 ("indices", "index", self.indices),
+                (
+                    "releases",
+                    "fleet",
+                    {n: replace(s, observations=s.releases) for n, s in self.catch.items()},
+                ),
             )
         }
         tables["age_composition"] = pd.DataFrame(
@@ -125,6 +130,9 @@ class _Selector:
             ages = self._default_ages(fleets, {n: p for n, p in indices.items() if p.index not in renamed})
         else:
             ages = {name: self._named_ages(name, part) for name, part in recipe.age_composition.items()}
+            for name in sorted(ages.keys() - {*fleets, *indices}):
+                remedy = suggestion(name, [*fleets, *indices])
+                self._fault(("age_composition", name), f"is not a fleet or an index of the import; {remedy}")
         if not (self.problems or any(series.observations for series in catch.values())):
             self.problems.add(
                 str(self.source), "gives no catch in the years imported; at least one fleet needs some"
@@ -147,7 +155,7 @@ class _Selector:
             )
 
     def _defaults(self, kind: Kind) -> list[Series]:
-        return [series for series in self.assessment.series if series.kind == kind and series.by_default]
+        return [series for series in self.assessment.series if series.kind == kind]
 
     def _within(self, by_year: Mapping[int, Value]) -> dict[int, Value]:
         return {year: by_year[year] for year in sorted(by_year) if year in self.years}
@@ -159,6 +167,7 @@ class _Selector:
     def _merge(self, key: tuple[str, str], parts: Iterable[Part]) -> Series | None:
         sources: list[Series] = []
         totals: dict[int, Observation] = {}
+        releases: dict[int, Observation] = {}
         for part in parts:
             for kind, name in part.sources():
                 if (series := self.series.get((kind, name))) is None:
@@ -169,10 +178,8 @@ class _Selector:
                     self.notes.assumed.append(f"The {kind} of {name} are counted more than once.")
                 self.used[kind, name] = part.unfitted
                 sources.append(series)
-                rows = (series.unfitted if part.unfitted else {}) | series.observations
-                for year, (value, cv) in rows.items():
-                    before = totals.get(year, Observation(0, 0))
-                    totals[year] = Observation(before.value + part.times * value, max(before.cv, cv))
+                _add_to(totals, (series.unfitted if part.unfitted else {}) | series.observations, part.times)
+                _add_to(releases, series.releases, part.times)
         if not sources:
             return None
         first, totals = sources[0], self._within(totals)
@@ -192,7 +199,7 @@ class _Selector:
             self.assessment.model_notes.assumed.append(
                 f"{key[1]} has the region, weights at age and form of selectivity of {first.name}."
             )
-        return replace(first, name=key[1], observations=totals)
+        return replace(first, name=key[1], observations=totals, releases=self._within(releases))
 
     def _default_ages(
         self, fleets: Mapping[str, list[CatchPart]], indices: Mapping[str, IndexPart]
@@ -284,6 +291,11 @@ class _Selector:
             if (samples.name, samples.partition) not in self.used_samples
         ]:
             left_out.append(f"The age compositions of {', '.join(ages)}.")
+
+
+def _add_to(totals: dict[int, Observation], rows: Mapping[int, Observation], times: float) -> None:
+    for year, row in rows.items():
+        totals[year] = totals.get(year, Observation(0, 0)).plus(times * row.value, row.cv)
 
 
 def _recipe_kind(series: Series) -> Kind:

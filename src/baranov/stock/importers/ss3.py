@@ -85,6 +85,10 @@ class _Converter:
         model.left_out.append(
             "The control file: its natural mortality, selectivity, recruitment, priors and data weighting."
         )
+        start = "unfished" if self.assessment.start == "unfished" else "in balance with its first year's F"
+        model.assumed.append(
+            f"Recruitment is Beverton-Holt, with steepness and variability estimated. The stock starts {start}."
+        )
         if weights_file:
             model.assumed.append(
                 f"Weights and fecundity come from {weights_file.name}, beside the data file."
@@ -98,9 +102,7 @@ class _Converter:
         if file.areas > 1:
             model.assumed.append("No fish move between the areas, and each has its own recruitment.")
         if self.assessment.start == "fished":
-            model.left_out.append(
-                "The equilibrium catch: the stock starts in balance with the first year's F."
-            )
+            model.left_out.append("The size of the equilibrium catch.")
         if file.version == "3.24" and len(file.indices):
             model.assumed.append(
                 "No index is of a special type: version 3.24 marks those in the control file."
@@ -163,8 +165,7 @@ class _Converter:
 
         in_weight = not (fleet.catch_in_numbers or fleet.discard_units == _DISCARD_NUMBERS)
         series = add("discards", sums(fitted), in_weight)
-        # The share that dies is in the control file, so only a recipe can turn these into removals.
-        series.unfitted, series.by_default = sums(unfitted), False
+        series.unfitted = sums(unfitted)
 
     def _add_index(self, fleet: Fleet, number: int, name: str, add: Callable[..., Series]) -> None:
         what, units = f"{name}'s index", fleet.index_units
@@ -205,7 +206,7 @@ class _Converter:
     def _set_special(self, series: Series, units: int) -> None:
         spawners = units == _SPAWNING_OUTPUT
         selected = tuple(Quantity(float(spawners or age == 0)) for age in self.assessment.ages)
-        series.selectivity = [Curve("by_age", selected)]
+        series.selectivity = [Curve(series.name, "by_age", selected)]
         series.timing = self.assessment.spawning_time if spawners else 0.0
         fecundity: AtAge | None = self.weights.get(FECUNDITY)
         series.in_weight, series.weights = spawners, fecundity
@@ -214,6 +215,5 @@ class _Converter:
 def _yearly_sums(rows: Floats, cvs: list[float]) -> dict[int, Observation]:
     sums: dict[int, Observation] = {}
     for row, cv in zip(rows, cvs, strict=True):
-        before = sums.get(int(row[0]), Observation(0, 0))
-        sums[int(row[0])] = Observation(before.value + row[3], max(before.cv, cv))
+        sums[int(row[0])] = sums.get(int(row[0]), Observation(0, 0)).plus(row[3], cv)
     return sums

@@ -92,10 +92,18 @@ class Tokens:
 
     def listed_rows(self, what: str, width: int) -> Floats:
         """Rows up to the full-width one that starts with -9999."""
-        rows = []
-        while (row := self.array(what, width))[0] != END_OF_LIST:
-            if END_OF_LIST in row[1:4]:
-                raise self.fault(f"a row of {what} above does not have {width} values; mend it")
+        rows, uneven_line = [], 0
+        while True:
+            even = self.next_line_width() == width
+            row = [self.number(what)]
+            uneven_line = uneven_line or (0 if even else self.line)
+            row += [self.number(what) for _ in range(width - 1)]
+            if row[0] == END_OF_LIST:
+                break
+            # Line breaks mean nothing, but once the end is out of step they show where it went wrong.
+            if uneven_line and END_OF_LIST in row:
+                where = f"{self.path}, line {uneven_line}"
+                raise fault(where, f"this row of {what} does not have {width} values; mend it")
             rows.append(row)
         return np.array(rows).reshape(-1, width)
 
