@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
+from baranov import __version__
 from baranov.errors import InputError
 from baranov.failures import RunError
-from baranov.version import __version__
 from baranov_cli import commands
 from baranov_cli.display import say
 

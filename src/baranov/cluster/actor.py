@@ -26,7 +26,7 @@ class ChainActor:
         self._targets: OrderedDict[str, Target] = OrderedDict()
 
     def version(self) -> str:
-        from baranov.version import __version__
+        from baranov import __version__
 
         return __version__
 

@@ -8,22 +8,29 @@ import contextlib
 import logging
 import os
 import secrets
+import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import ray
-from ray._private import ray_constants
+from ray import _raylet
+from ray._private import ray_constants, services, utils
 from ray._private.node import Node
-from ray._raylet import AuthenticationTokenLoader, Config
 
 from baranov.failures import RunError, describe
 
 _STORE_BYTES_A_WORKER = 80_000_000
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets lie beneath it, and their paths must fit in 103 bytes.
-# The first of these is what asks the metadata addresses. Each costs a second of CPU to start.
-_UNUSED_SERVICES = ("start_api_server", "start_monitor", "start_log_monitor")
+_AGENTS = (ray_constants.PROCESS_TYPE_DASHBOARD_AGENT, ray_constants.PROCESS_TYPE_RUNTIME_ENV_AGENT)
+_AGENT_PORTS = (
+    _raylet.METRICS_AGENT_PORT_NAME,
+    _raylet.METRICS_EXPORT_PORT_NAME,
+    _raylet.DASHBOARD_AGENT_LISTEN_PORT_NAME,
+    _raylet.RUNTIME_ENV_AGENT_PORT_NAME,
+)
+_NOT_IN_USE = -1
 _SETTINGS = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
     "RAY_USAGE_STATS_ENABLED": "0",
@@ -33,16 +40,16 @@ _SETTINGS = {
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_event_stats": "0",
+    "RAY_enable_ray_event": "0",
+    "RAY_enable_pipe_based_agent_to_parent_health_check": "1",
     "OPENBLAS_NUM_THREADS": "1",
 }
 
 
 def available_cpus() -> int:
     """Within any limit set by a container or a scheduler."""
-    from ray._private.utils import get_num_cpus
-
     allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return max(1, min(allowed, int(get_num_cpus(override_docker_cpu_warning=True))))
+    return max(1, min(allowed, int(utils.get_num_cpus(override_docker_cpu_warning=True))))
 
 
 @contextlib.contextmanager
@@ -61,10 +68,39 @@ def embedded_ray(cpus: int) -> Iterator[dict[str, str]]:
         stack.callback(ray.shutdown)
         with contextlib.ExitStack() as starting:
             starting.enter_context(_environment({"HOME": folder}))
-            for service in _UNUSED_SERVICES:
-                starting.enter_context(replaced(Node, service, lambda *_, **__: None))
+            starting.enter_context(_without_unused_services())
             _start(cpus, folder)
         yield real_home
+
+
+@contextlib.contextmanager
+def _without_unused_services() -> Iterator[None]:
+    """Leaves Ray its scheduler and its store. The five other services take 5 s of CPU to start."""
+    python_command, start_raylet = (
+        services._build_python_executable_command_memory_profileable,
+        Node.start_raylet,
+    )
+
+    def command(component: str, *args: Any, **kwargs: Any) -> list[str]:
+        # The raylet insists on two agents. These stand-ins wait for it to close their input.
+        if component in _AGENTS:
+            return [sys.executable, "-I", "-S", "-c", "import sys; sys.stdin.read()"]
+        return list(python_command(component, *args, **kwargs))
+
+    def start_raylet_without_agents(node: Any, *args: Any, **kwargs: Any) -> None:
+        for name in _AGENT_PORTS:
+            _raylet.persist_port(node.get_session_dir_path(), node.node_id, name, _NOT_IN_USE)
+        start_raylet(node, *args, **kwargs)
+
+    with contextlib.ExitStack() as stack:
+        # The first of these is what asks the metadata addresses.
+        for service in ("start_api_server", "start_monitor", "start_log_monitor"):
+            stack.enter_context(replaced(Node, service, lambda *_, **__: None))
+        stack.enter_context(replaced(Node, "start_raylet", start_raylet_without_agents))
+        stack.enter_context(
+            replaced(services, "_build_python_executable_command_memory_profileable", command)
+        )
+        yield
 
 
 def _start(cpus: int, folder: str) -> None:
@@ -87,8 +123,8 @@ def _start(cpus: int, folder: str) -> None:
 
 
 def _reload_ray_settings() -> None:
-    Config.initialize("")
-    AuthenticationTokenLoader.instance().reset_cache()
+    _raylet.Config.initialize("")
+    _raylet.AuthenticationTokenLoader.instance().reset_cache()
 
 
 @contextlib.contextmanager

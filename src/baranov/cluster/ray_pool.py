@@ -12,11 +12,11 @@ import ray
 from ray import cloudpickle
 from ray.exceptions import RayError, RayTaskError
 
+from baranov import __version__
 from baranov.cluster.actor import ChainActor
 from baranov.cluster.pool import Advanced, Segment, Setback
 from baranov.failures import RunError, without_secrets
 from baranov.target import Target
-from baranov.version import __version__
 
 _log = logging.getLogger(__name__)
 _FEWEST_REQUESTED = 32

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from baranov import __version__
 from baranov.cluster.pool import Advanced, Segment, Setback
 from baranov.driver.changes import parameters_digest
 from baranov.driver.stopping import StoppingRule, rung_above
@@ -26,7 +27,6 @@ from baranov.store.draws import store_key
 from baranov.store.manifest import FORMAT
 from baranov.store.records import FitRecord, write_record
 from baranov.store.run import Fit, summary_bytes, summary_key
-from baranov.version import __version__
 
 _log = logging.getLogger(__name__)
 _SECONDS_BETWEEN_PUBLISHING = 2.0

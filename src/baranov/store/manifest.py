@@ -11,11 +11,11 @@ from typing import Any
 
 import pandas as pd
 
+from baranov import __version__
 from baranov.config import Sampling
 from baranov.errors import InputError
 from baranov.models.base import Spec, Tables
 from baranov.store.storage import Storage
-from baranov.version import __version__
 
 FORMAT = 1
 MANIFEST = "run.json"
