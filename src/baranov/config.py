@@ -1,4 +1,4 @@
-"""A study's YAML file: its title, model, sampling and report. The model's family reads the other keys."""
+"""A study's YAML file: title, model, sampling, report and advice. The model's family reads the rest."""
 
 import json
 import os
@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from baranov.advice.settings import AdviceSettings
 from baranov.errors import InputError, Problems
 from baranov.models.base import Spec, Tables
 from baranov.models.registry import family_names, find_family
@@ -65,6 +66,7 @@ class _StudyKeys(BaseModel):
     model: str = "catch_at_age"
     sampling: Sampling = Sampling()
     report: _Report = _Report()
+    advice: AdviceSettings = AdviceSettings()
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,7 @@ class Study:
     spec: Spec
     tables: Tables
     reference_series: Path | None
+    advice: AdviceSettings
 
 
 def bundled_names() -> list[str]:
@@ -85,14 +88,15 @@ def bundled_names() -> list[str]:
 
 
 def find_study(config: PathLike) -> Path:
-    """The file that `config` names: a path, a bundled study, or a folder with a `config.yaml`."""
+    """The file that `config` names: a path, a folder with a `config.yaml`, or a bundled study."""
     path = Path(config).expanduser()
     if os.path.isfile(path):
         return path
+    # An edited copy comes before the bundled study of its name. A run's folder is not a study.
+    if os.path.isfile(path / "config.yaml") and not os.path.exists(path / "run.json"):
+        return path / "config.yaml"
     if os.fspath(config) in bundled_names():
         return bundled_folder() / f"{config}.yaml"
-    if os.path.isfile(path / "config.yaml"):
-        return path / "config.yaml"
     bundled = ", ".join(bundled_names())
     raise InputError(f"{config}: no such file; give a YAML file, or one of the bundled studies: {bundled}")
 
@@ -110,6 +114,8 @@ def read_study(config: PathLike, data: PathLike | None, problems: Problems) -> S
     if model not in family_names():
         problems.add(key_location(source, ["model"]), f"unknown model; {suggestion(model, family_names())}")
         return None
+    if "advice" in own and model != "catch_at_age":
+        problems.add(key_location(source, ["advice"]), "needs the catch_at_age model; remove the section")
     folder = None if data is None else Path(data).expanduser()
     resolved = find_family(model).resolve(document, source, folder, problems)
     if keys is None or resolved is None:
@@ -124,4 +130,5 @@ def read_study(config: PathLike, data: PathLike | None, problems: Problems) -> S
         json.loads(json.dumps(spec)),  # As a run folder will give it back.
         tables,
         source.parent / reference if reference else None,
+        keys.advice,
     )

@@ -26,11 +26,11 @@ from baranov.workflows.report import report
 from baranov.workflows.resume import resume
 from baranov.workflows.sample import sample
 from baranov.workflows.status import status
-from tests.workflows.toys import QUICKLY, UnrulyPool, assert_same_run, gaussian, stored, use_pool
+from tests.workflows.toys import QUICKLY, UnrulyPool, assert_same_run, gaussian, skewed, stored, use_pool
 
-# Unthinned, so that the rule is tested several times before it is met.
 SETTINGS = {"thin": 1, "warmup": 100, "seed": 5, **QUICKLY}
-TARGETS = {"bounded": gaussian(3, mean=0.0, lower=0.0), "free": gaussian(1)}
+# Unthinned and far from Gaussian, so that the rule is tested several times before it is met.
+TARGETS = {"bounded": skewed(), "free": gaussian(1)}
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +112,7 @@ def test_death_between_any_two_writes_loses_nothing_and_misleads_no_reader(
             resume(tmp_path, target=TARGETS, **QUICKLY) if life else sample(TARGETS, tmp_path, **SETTINGS)
             break
         except Killed:
-            deaths, writes_left = deaths + 1, moments.randrange(110)
+            deaths, writes_left = deaths + 1, moments.randrange(70)
         for name in TARGETS:
             if seen := StoredDraws.open(open_storage(tmp_path), name):
                 np.testing.assert_array_equal(seen[:], expected[name]["draws"][:, : seen.shape[1]])
@@ -216,6 +216,7 @@ def test_extending_gives_the_run_that_was_longer_from_the_start(unbroken, tmp_pa
     sample(TARGETS, tmp_path / "long", draws=3000, **SETTINGS)
     use_pool(monkeypatch, UnrulyPool(1, workers=9, most_draws=2000))  # Enough workers to run ahead.
     sample(TARGETS, tmp_path / "extended", **SETTINGS)
+    use_pool(monkeypatch, UnrulyPool(2, most_draws=2000))
     resume(tmp_path / "extended", target=TARGETS, draws=3000, **QUICKLY)
     assert_same_run(tmp_path / "extended", tmp_path / "long")
     with pytest.raises(InputError, match="has 3000 already; give the new total"):
@@ -233,9 +234,9 @@ def test_a_fit_ends_unconverged_at_its_cap_which_can_be_raised(unbroken, tmp_pat
 @pytest.mark.parametrize(
     ("changed", "message"),
     [
-        (gaussian(3, mean=0.1, lower=0.0), "the log density at .* was"),
-        (gaussian(3, mean=0.0, lower=-1.0), "bounds"),
-        (gaussian(4, mean=0.0, lower=0.0), r"x\[3\] is new|its parameters"),
+        (skewed(rate=1.1), "the log density at .* was"),
+        (skewed(upper=50.0), "bounds"),
+        (skewed(size=5), r"x\[4\] is new|its parameters"),
     ],
 )
 def test_a_changed_target_is_refused_in_warm_up_and_after(tmp_path, monkeypatch, after, changed, message):

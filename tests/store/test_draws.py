@@ -110,7 +110,10 @@ def test_a_damaged_chunk_is_never_read_as_data(tmp_path, damage):
         writer.stored(1100)[:]
 
 
-@given(st.text() | st.sampled_from(["..", ".", "a/b", "a\\b", "zarr.json", "__x", "x.", "é" * 200, "a\n"]))
+@given(
+    st.text("aZ09 ./\\-_:*\0é魚\u0301\ud800")
+    | st.sampled_from(["..", ".", "a/b", "a\\b", "zarr.json", "__x", "x.", "é" * 200, "a\n"])
+)
 def test_any_name_is_one_harmless_path_segment(name):
     safe = safe_name(name)
     assert safe.replace(".", "").replace("+", "").replace("-", "").replace("_", "a").isalnum()

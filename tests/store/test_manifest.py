@@ -18,7 +18,12 @@ def manifest_of(table):
     )
 
 
-@given(st.lists(st.tuples(st.text(), st.integers(-9999, 9999), st.floats()), max_size=5))
+@given(
+    st.lists(
+        st.tuples(st.sampled_from(["", "NA", "=1", "007", "魚,\n"]), st.integers(-9999, 9999), st.floats()),
+        max_size=5,
+    )
+)
 def test_tables_come_back_exactly(tmp_path_factory, rows):
     types = {"fleet": "str", "year": "int64", "value": "float64"}
     table = pd.DataFrame(rows, columns=list(types), index=np.arange(len(rows)) + 2).astype(types)

@@ -64,6 +64,7 @@ def test_both_storages_behave_alike(server, tmp_path, where):
     assert (storage.create("new", b"a"), storage.create("new", b"b")) == (True, False)
     assert storage.read_many(["x/y", "x/z/w", "new", "gone"]) == [b"1", b"", b"a", None]
     assert (storage.names(), storage.names("x")) == (["new", "x", "xx"], ["y", "z"])
+    assert (storage.files("x"), storage.files("gone"), len(storage.files())) == (["x/y", "x/z/w"], [], 4)
     for key in ("x", "new", "gone"):
         storage.remove(key)
     assert storage.names() == ["xx"]

@@ -23,9 +23,14 @@ QUICK_FLAGS = ("--ray-address", "none", "--tables-only")
 CATCH = "fleet,year,value,cv\nline,2000,3,0.1\nline,2001,4.5,0.1\ntrawl,2000,7,0.1\n"
 
 
-def gaussian(size=3, mean=1.0, **bounds):
-    parameters = [Parameter("x", 0.5, labels={"age": age}, **bounds) for age in range(size)]
+def gaussian(size=3, mean=1.0):
+    parameters = [Parameter("x", 0.5, labels={"age": age}) for age in range(size)]
     return known_target(parameters, mean, np.eye(size))
+
+
+def skewed(size=4, rate=1.0, upper=np.inf):
+    parameters = [Parameter("x", 0.5, lower=0.0, upper=upper, labels={"age": age}) for age in range(size)]
+    return known_target(parameters, rate=rate)
 
 
 def stored(folder):
@@ -88,6 +93,8 @@ class UnrulyPool:
         self.most_fits = max(self.most_fits, len(self.fits))
 
     def collect(self, timeout):
+        if not self.queue:
+            return []
         ticket, target, segment = self.queue.pop(self.random.randrange(len(self.queue)))
         if setback := self.sabotage(segment):
             return [(ticket, setback)]

@@ -118,7 +118,7 @@ class Scheduler:
 
     def _receive(self, ticket: Ticket, outcome: Advanced | Setback) -> None:
         fit = ticket.fit
-        if fit.name not in self._active:
+        if self._active.get(fit.name) is not fit:
             return
         with self._failing_alone(fit.name):
             if isinstance(outcome, Advanced):

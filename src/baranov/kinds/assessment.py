@@ -12,7 +12,7 @@ def fit_name(variant: str, priors: str) -> str:
 
 
 class Assessment(Kind):
-    """Its one option, `fits`, lists (variant, priors) pairs."""
+    """Its options are `fits`, a list of (variant, priors) pairs, and the study's `advice`."""
 
     def fits(self) -> Iterable[FitPlan]:
         return (FitPlan(fit_name(*pair), *pair) for pair in self.run.options["fits"])

@@ -75,6 +75,10 @@ class ObjectStorage(Storage):
 
         return self._patiently(attempt)
 
+    def files(self, folder: str = "") -> list[str]:
+        found = self._patiently(lambda: self._files.find(f"{self._root}/{folder}".rstrip("/")))
+        return sorted(path.removeprefix(f"{self._root}/") for path in found if not path.endswith("/"))
+
     def remove(self, key: str) -> None:
         def attempt() -> None:
             self.before_write()

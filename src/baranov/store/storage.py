@@ -63,6 +63,10 @@ class Storage(ABC):
         """The files and folders directly in `folder`; none if it is missing."""
 
     @abstractmethod
+    def files(self, folder: str = "") -> list[str]:
+        """The key of every file beneath `folder`, at any depth."""
+
+    @abstractmethod
     def remove(self, key: str) -> None:
         """Remove a file or a whole folder, if it is there."""
 
@@ -135,6 +139,12 @@ class LocalStorage(Storage):
                 return []
             except NotADirectoryError:
                 raise InputError(f"{self.path(folder)}: is a file, or lies in one; give a folder") from None
+
+    def files(self, folder: str = "") -> list[str]:
+        found = (
+            Path(parent, name) for parent, _, names in os.walk(Path(self._root, folder)) for name in names
+        )
+        return sorted(path.relative_to(self._root).as_posix() for path in found)
 
     def remove(self, key: str) -> None:
         self.before_write()

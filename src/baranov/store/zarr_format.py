@@ -82,7 +82,9 @@ def group_metadata(attributes: Mapping[str, Any] | None = None) -> dict[str, Any
 
 def root_metadata(attributes: Mapping[str, Any], members: Mapping[str, Any]) -> dict[str, Any]:
     """With every member's metadata consolidated, so that one write changes all their shapes together."""
-    consolidated = {"kind": "inline", "must_understand": False, "metadata": dict(members)}
+    # zarr finds a group's members only if they are listed together.
+    ordered = {path: members[path] for path in sorted(members, key=lambda path: (path.count("/"), path))}
+    consolidated = {"kind": "inline", "must_understand": False, "metadata": ordered}
     return group_metadata(attributes) | {"consolidated_metadata": consolidated}
 
 

@@ -2,12 +2,14 @@
 
 import os
 import shutil
+from collections.abc import Iterator
 from pathlib import Path
 
-from baranov.config import PathLike, bundled_names, read_study
+from baranov.config import PathLike, bundled_names
 from baranov.errors import InputError, Problems
 from baranov.failures import RunError
 from baranov.stock.bundled import bundled_folder
+from baranov.stock.documents import read_yaml
 from baranov.stock.text import quoted
 
 
@@ -18,14 +20,9 @@ def init(name: str, folder: PathLike) -> Path:
     if "://" in os.fspath(folder) or not os.fspath(folder):
         raise InputError("a study is edited on this machine; give a local folder")
     problems, bundled, destination = Problems(), bundled_folder(), Path(folder).expanduser()
-    study = read_study(bundled / f"{name}.yaml", None, problems)
-    problems.raise_if_any()
-    assert study is not None
-    referred = [bundled / path for path in study.spec.get("files", ())]
-    referred += filter(None, [study.reference_series])
-    files = [file for path in referred for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
-    copies = {destination / file.relative_to(bundled): file for file in files if file != study.source}
-    copies[destination / "config.yaml"] = study.source
+    study = bundled / f"{name}.yaml"
+    copies = {destination / file.relative_to(bundled): file for file in sorted(_files_of(study) - {study})}
+    copies[destination / "config.yaml"] = study
     if os.path.isfile(destination):
         problems.add(str(destination), "is a file; give a folder")
     for copy in filter(os.path.lexists, copies):
@@ -38,3 +35,26 @@ def init(name: str, folder: PathLike) -> Path:
     except OSError as error:
         raise RunError(f"{destination}: cannot write there ({error.strerror})") from error
     return destination / "config.yaml"
+
+
+def _files_of(study: Path) -> set[Path]:
+    """Found from the text, not by the model's family, since a bundled study may lack data of its own."""
+    found, unread = {study}, [study]
+    while unread:
+        file = unread.pop()
+        for text in _texts(read_yaml(file, Problems())):
+            for folder in (file.parent, study.parent):
+                path = Path(os.path.normpath(folder / text))
+                if study.parent in path.parents and os.path.exists(path):
+                    fresh = {file for file in (path, *path.rglob("*")) if file.is_file()} - found
+                    found |= fresh
+                    unread += [file for file in fresh if file.suffix == ".yaml"]
+    return found
+
+
+def _texts(value: object) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for member in value.values() if isinstance(value, dict) else value:
+            yield from _texts(member)

@@ -46,7 +46,7 @@ def prepare(
     assert study is not None
     manifest = Manifest(
         kind="assessment",
-        options={"fits": pairs},
+        options={"fits": pairs, "advice": study.advice.stored()},
         title=study.title,
         model=study.model,
         spec=study.spec,
