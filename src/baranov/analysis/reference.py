@@ -6,9 +6,8 @@ from pathlib import Path
 import pandas as pd
 
 from baranov.errors import Problems
-from baranov.stock.headers import plain_name
 from baranov.stock.schemas import YEAR, Column, TableSchema
-from baranov.stock.tables import read_table
+from baranov.stock.tables import read_table_file
 
 QUANTITIES = ("age2plus", "recruits", "ssb", "f")
 
@@ -21,11 +20,11 @@ def read_reference_series(path: Path, problems: Problems) -> pd.DataFrame | None
         problems.add(str(path), f"no such file; give a reference series with the columns {layout}")
         return None
     schema = TableSchema(
-        plain_name(path.name.partition(".")[0]),
+        "reference_series",
         keys=(Column("region", "text", default="all"), YEAR),
         values=tuple(Column(name, minimum=0, default=math.nan) for name in QUANTITIES),
     )
-    table = read_table(path.parent, schema, problems)
+    table = read_table_file(path, schema, problems)
     if table is None:
         return None
     table = table.dropna(axis="columns", how="all")
