@@ -16,6 +16,7 @@ from baranov.models.catch_at_age.assembly.natural_mortality import (
     add_crowding,
     add_natural_mortality,
 )
+from baranov.models.catch_at_age.assembly.patterns import terms
 from baranov.models.catch_at_age.assembly.recruitment import Recruits, add_recruits
 from baranov.models.catch_at_age.assembly.slots import SlotBook, records
 from baranov.models.catch_at_age.assembly.totals import Total, TotalBook
@@ -70,7 +71,7 @@ def assemble(stock: Stock, tables: Tables, slots: SlotBook) -> Assembly:
     recruitment = _recruitment(shop, recruits, groups, rows - regions)
     levels = [recruits[group["stock"]].level for group in groups if stock.initial.form != "free"]
     slot_data, priors, constant = slots.finish()
-    selectivity, patterns = shop.curves.finish()
+    selectivity, factors = shop.curves.finish()
     total_data = totals.finish()
 
     def table(length: int) -> layout.Floats:
@@ -81,8 +82,9 @@ def assemble(stock: Stock, tables: Tables, slots: SlotBook) -> Assembly:
         slots=slot_data,
         priors=priors,
         selectivity=selectivity,
-        patterns=patterns,
-        mortality=layout.Mortality(records(layout.RATE, shop.rates), *(table(rows) for _ in range(4))),
+        factors=factors,
+        age_of_cell=np.tile(np.arange(shape.width, dtype=np.uint32), shape.seasons),
+        mortality=layout.Mortality(terms(shop.rates), *(table(rows) for _ in range(4))),
         population=layout.Population(
             groups=records(layout.GROUP, groups),
             initial=np.array(initial, np.uint32),
@@ -119,8 +121,8 @@ def _add_equilibrium_rows(shop: Workshop, natural: list[NaturalRates]) -> tuple[
     stock, first_year = shop.stock, [shop.row(region, shop.years[0]) for region in range(len(natural))]
     first_row = rows = len(natural) * shop.shape.years
     if stock.initial.form == "fished":
-        terms = [term for term in shop.rates if term["row"] in first_year]
-        shop.rates += [{**term, "row": rows + first_year.index(term["row"])} for term in terms]
+        uses = [use for use in shop.rates if use.row in first_year]
+        shop.rates += [use._replace(row=rows + first_year.index(use.row)) for use in uses]
     elif stock.initial.form == "unfished":
         for region, rates in enumerate(natural):
             shop.add_rate(shop.slots.one, rates.patterns[0], rows + region)

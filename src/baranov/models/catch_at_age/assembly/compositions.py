@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from baranov.models.catch_at_age.assembly.first_guess import counted_amount
+from baranov.models.catch_at_age.assembly.patterns import Pattern, Use, terms
 from baranov.models.catch_at_age.assembly.slots import records
 from baranov.models.catch_at_age.assembly.workshop import Gear, Workshop
 from baranov.models.catch_at_age.kernel import layout
@@ -16,7 +17,6 @@ from baranov.models.catch_at_age.kernel.layout import (
     DIRICHLET_MULTINOMIAL,
     LOGISTIC_NORMAL,
     MULTINOMIAL,
-    NO_KEY,
     ROBUST,
     Floats,
 )
@@ -90,6 +90,8 @@ class CompositionBook:
         self._shop = shop
         self._keys: dict[bytes, tuple[int, Floats]] = {}
         self._tables: dict[str, tuple[Floats, Floats, Floats]] = {}
+        self._direct: list[Use] = []
+        self._keyed: list[dict[str, int]] = []
         self.samples: list[Sampled] = []
 
     def add(self, kind: str, gear: Gear) -> None:
@@ -112,7 +114,7 @@ class CompositionBook:
             )
         # The logistic-normal's spread is that of a sample of the mean size (Francis 2014).
         unit_size = sizes[list(rows.values())].mean() if likelihood == LOGISTIC_NORMAL else 1.0
-        amount, moved, width = counted_amount(shop, gear, settings.unit), 0.0, shop.shape.width
+        amount, moved = counted_amount(shop, gear, settings.unit), 0.0
         for year, row in rows.items():
             pattern = shop.pattern(gear, amount, year)
             key = (
@@ -131,20 +133,9 @@ class CompositionBook:
             distances = np.abs(labels[:, None] - bins[places])
             proportions = np.bincount(distances.argmin(axis=1), amounts[row], len(places))
             moved += sizes[row] * amounts[row][distances.min(axis=1) > 0].sum()
-            seasons = np.flatnonzero(possible.any(axis=1))
-            sample = {
-                "dispersion": dispersion,
-                "pattern": pattern.number,
-                "row": shop.row(gear.plane, year),
-                "start": seasons[0] * width,
-                "stop": seasons[-1] * width + shop.shape.ages,
-                "width": padded(places[-1] + 1),
-                "key": NO_KEY
-                if key is None
-                else self._keys.setdefault(key.tobytes(), (len(self._keys), key))[0],
-                "likelihood": likelihood,
-                "size": sizes[row] / unit_size,
-            }
+            width, size = padded(places[-1] + 1), sizes[row] / unit_size
+            self._predict(pattern, shop.row(gear.plane, year), key, width)
+            sample = {"dispersion": dispersion, "width": width, "likelihood": likelihood, "size": size}
             self.samples.append(
                 Sampled(
                     kind,
@@ -180,14 +171,33 @@ class CompositionBook:
                 precision[row, item.places] = 1.0 / item.robust_variance(item.proportions)
         return layout.Compositions(
             samples=records(layout.COMPOSITION, [item.sample for item in self.samples]),
+            terms=terms(self._direct, keep_ages_apart=True),
+            keyed=records(layout.KEYED, self._keyed),
             keys=keys.reshape(len(keys), shape.seasons * shape.width, width),
             observed=observed,
             precision=precision,
             predicted=np.zeros((count, width)),
-            total=np.ones(count),
+            total=pad(np.ones(count), 1.0),
+            log_total=pad(np.zeros(count)),
             density=pad(np.zeros((count, 1))),
             gradient=np.zeros((count, width)),
         )
+
+    def _predict(self, pattern: Pattern, row: int, key: Floats | None, width: int) -> None:
+        """Has the kernel predict the next sample."""
+        if key is None:
+            self._direct.append(Use(pattern, row, target=len(self.samples)))
+            return
+        cells = np.flatnonzero(pad(pattern.start))
+        number, _ = self._keys.setdefault(key.tobytes(), (len(self._keys), key))
+        place = {
+            "sample": len(self.samples),
+            "row": row,
+            "start": cells[0],
+            "stop": cells[-1] + 1,
+            "width": width,
+        }
+        self._keyed.append({"curve": pattern.curve, "factor": pattern.factor, "key": number, **place})
 
     def _table(self, kind: str) -> tuple[Floats, Floats, Floats]:
         """The bins' labels, the proportions and the sample sizes."""

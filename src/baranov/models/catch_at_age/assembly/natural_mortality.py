@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from baranov.models.catch_at_age.assembly.selectivity import Pattern
+from baranov.models.catch_at_age.assembly.patterns import Pattern
 from baranov.models.catch_at_age.assembly.slots import MORTALITY_BLOCK, Labels
 from baranov.models.catch_at_age.assembly.workshop import Workshop
 from baranov.models.catch_at_age.biology import in_region

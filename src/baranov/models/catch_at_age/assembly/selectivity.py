@@ -1,35 +1,21 @@
 """Curves over age, and the patterns that join them to known factors."""
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import special
 
+from baranov.models.catch_at_age.assembly.patterns import Pattern
 from baranov.models.catch_at_age.assembly.slots import REAL, SlotBook, records
 from baranov.models.catch_at_age.biology import Biology, in_force
 from baranov.models.catch_at_age.kernel import layout
 from baranov.models.catch_at_age.kernel.layout import Floats
 from baranov.models.catch_at_age.schema import Selectivity, Source
 from baranov.models.priors import Prior
-from baranov.numerics.lanes import LANES, pad
+from baranov.numerics.lanes import pad
 
 _BY_AGE = Prior(uniform=(0.0, 1.0))
-
-
-@dataclass(frozen=True)
-class Pattern:
-    """`cells` is the range that holds all of it that can be above zero. `start` is (season, age)."""
-
-    number: int
-    cells: dict[str, int]
-    start: Floats
-
-    @property
-    def fields(self) -> dict[str, int]:
-        return {"pattern": self.number, **self.cells}
 
 
 class CurveBook:
@@ -42,7 +28,7 @@ class CurveBook:
         self._rescaled: list[dict[str, int]] = []
         self._named: dict[tuple[str, str], int] = {}
         self._patterns: dict[tuple[int, bytes], Pattern] = {}
-        self._factors: list[Floats] = []
+        self._factors: dict[bytes, tuple[int, Floats]] = {}
         self._flat = self.curve([slots.one] * biology.shape.ages)
 
     def curve(self, by_age: Sequence[int]) -> int:
@@ -69,15 +55,12 @@ class CurveBook:
         """`factor` is (season, age). Equal patterns are worked out once."""
         key = (curve, factor.tobytes())
         if key not in self._patterns:
-            start = factor * self._starts[curve]
-            used = (np.flatnonzero(pad(start).reshape(-1, LANES).any(axis=1)) * LANES).tolist() or [0]
-            step = math.gcd(*(cell - used[0] for cell in used)) or LANES
-            cells = {"start": used[0], "stop": used[-1] + 1, "step": step}
-            self._patterns[key] = Pattern(len(self._patterns), cells, start)
-            self._factors.append(factor)
+            number, _ = self._factors.setdefault(key[1], (len(self._factors), factor))
+            self._patterns[key] = Pattern(curve, number, factor * self._starts[curve])
         return self._patterns[key]
 
-    def finish(self) -> tuple[layout.Selectivity, layout.Patterns]:
+    def finish(self) -> tuple[layout.Selectivity, Floats]:
+        """The curves, and the patterns' factors."""
         shape = self._biology.shape
         # The spare row lets the last curve be read one age on.
         curves = np.zeros((len(self._curve_slots) + 1, shape.width))
@@ -92,9 +75,8 @@ class CurveBook:
             value=curves,
             gradient=curves.copy(),
         )
-        factor = pad(np.array(self._factors)).reshape(len(self._factors), -1)
-        of_pattern = np.array([curve for curve, _ in self._patterns], np.uint32)
-        return selectivity, layout.Patterns(of_pattern, factor, np.zeros_like(factor), np.zeros_like(factor))
+        factors = pad(np.array([factor for _, factor in self._factors.values()]))
+        return selectivity, factors.reshape(len(factors), -1)
 
     def _selectivity(self, name: str, region: str, block: str, seasons: Floats) -> int:
         settings = self._biology.stock.selectivity[name]

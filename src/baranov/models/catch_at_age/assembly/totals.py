@@ -3,10 +3,10 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from baranov.models.catch_at_age.assembly.patterns import Use, terms
 from baranov.models.catch_at_age.assembly.slots import CATCHABILITY_BLOCK, records
 from baranov.models.catch_at_age.assembly.workshop import Gear, Workshop
 from baranov.models.catch_at_age.kernel import layout
@@ -17,7 +17,6 @@ from baranov.models.priors import Prior
 from baranov.numerics.lanes import pad
 
 _EXTRA_SD = Prior(lognormal=(0.2, 1.0))
-_NO_CELLS = {"pattern": 0, "row": 0, "start": 0, "stop": 0, "step": 1, "base": 1.0}
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Total:
     emphasis: float
     extra_sd: int
     multiplier: float
-    sample: dict[str, Any]
+    use: Use
 
     @property
     def variance(self) -> float:
@@ -71,20 +70,14 @@ class TotalBook:
         values, cvs = table["value"].tolist(), table["cv"].tolist()
         spread = (errors.error == "normal", errors.emphasis, *self._extra_variance(kind, gear, errors))
         for year, row in rows.items():
-            cells: dict[str, Any] = _NO_CELLS
-            if amount is not None:
-                cells = {
-                    **shop.pattern(gear, amount, year).fields,
-                    "row": shop.row(gear.plane, year),
-                    "base": 0.0,
-                }
-            sample = {**cells, "scale": scales[year]}
-            self.totals.append(Total(kind, gear.name, year, row, values[row], cvs[row], *spread, sample))
+            pattern = None if amount is None else shop.pattern(gear, amount, year)
+            use = Use(pattern, shop.row(gear.plane, year), scales[year])
+            self.totals.append(Total(kind, gear.name, year, row, values[row], cvs[row], *spread, use))
 
     def finish(self) -> layout.Totals:
         kinds = list(TABLE_OF_KIND)
         self.totals.sort(key=lambda total: kinds.index(total.kind))
-        samples = [{**total.sample, "observation": n} for n, total in enumerate(self.totals)]
+        summed = terms([total.use._replace(target=n) for n, total in enumerate(self.totals)])
         flexible = [
             {
                 "observation": n,
@@ -99,15 +92,16 @@ class TotalBook:
             if total.flexible
         ]
 
-        def column(of: Callable[[Total], float], fill: float = 0.0) -> Floats:
-            return pad(np.array([of(total) for total in self.totals], float), fill)
+        def column(of: Callable[[Total], float]) -> Floats:
+            return pad(np.array([of(total) for total in self.totals], float))
 
         return layout.Totals(
-            samples=records(layout.SAMPLE, samples),
+            terms=summed,
+            amount=np.zeros(len(summed.uses)),
             flexible=records(layout.FLEXIBLE, flexible),
             log_observed=column(lambda total: math.log(total.value)),
             precision=column(lambda total: 0.0 if total.flexible else total.emphasis / total.variance),
-            predicted=column(lambda _: 1.0, 1.0),
+            predicted=column(lambda _: 0.0),
             density=column(lambda _: 0.0),
             gradient=column(lambda _: 0.0),
         )

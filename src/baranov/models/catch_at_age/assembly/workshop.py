@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from baranov.models.base import Tables
-from baranov.models.catch_at_age.assembly.selectivity import CurveBook, Pattern
+from baranov.models.catch_at_age.assembly.patterns import Pattern, Use
+from baranov.models.catch_at_age.assembly.selectivity import CurveBook
 from baranov.models.catch_at_age.assembly.slots import SlotBook
 from baranov.models.catch_at_age.biology import Biology
 from baranov.models.catch_at_age.kernel.layout import AT_TIME, MEAN, POOLED, Floats
@@ -40,7 +41,7 @@ class Workshop:
         self.shape, self.years = self.biology.shape, self.biology.years
         self.curves = CurveBook(self.biology, slots)
         self.notes: list[str] = []
-        self.rates: list[dict[str, int]] = []
+        self.rates: list[Use] = []
         self.stocks = stock.stocks or {region: SubStock(home=region) for region in stock.regions}
         self.stock_dimension = "stock" if stock.stocks else "region"
         self.mixed = bool(stock.stocks or stock.movement)
@@ -93,7 +94,7 @@ class Workshop:
         return self.curves.pattern(gear.curves[position], factor[position])
 
     def add_rate(self, rate: int, pattern: Pattern, row: int) -> None:
-        self.rates.append({"rate": rate, "row": row, **pattern.fields})
+        self.rates.append(Use(pattern, row, rate))
 
     def _by_source(self, name: str) -> dict[str, dict[int, int]]:
         table = self.tables[name]

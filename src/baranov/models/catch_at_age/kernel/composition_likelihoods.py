@@ -13,12 +13,14 @@ from baranov.models.catch_at_age.kernel.layout import (
     Compositions,
     Floats,
 )
+from baranov.models.log_gamma import digamma, log_gamma
 from baranov.numerics.elementary import exp, log
 from baranov.numerics.jit import helper, inline
 from baranov.numerics.lanes import LANES, Lanes, load, maximum, splat, store, total, where_less
 
 LEAST_PROPORTION = 1e-100
 ROBUST_FLOOR = 0.01
+_TINY = 1e-200
 
 
 @helper
@@ -29,18 +31,8 @@ def _log(value: Lanes) -> Lanes:
 
 @helper
 def _log_gamma(value: Lanes) -> tuple[Lanes, Lanes]:
-    """With its slope, less a constant that cancels: Stirling's series, eight steps up."""
-    product, product_slope = value, splat(1.0)
-    for step in range(1, 8):
-        product, product_slope = product * (value + step), product_slope * (value + step) + product
-    shifted = value + 8.0
-    logarithm, inverse = _log(shifted), 1.0 / shifted
-    square = inverse * inverse
-    tail = 1 / 1260 - square * (1 / 1680 - square * (1 / 1188 - square * (691 / 360360)))
-    series = inverse * (1 / 12 - square * (1 / 360 - square * tail))
-    tail = 1 / 252 - square * (1 / 240 - square * (1 / 132 - square * (691 / 32760)))
-    slope = logarithm - 0.5 * inverse - square * (1 / 12 - square * (1 / 120 - square * tail))
-    return (shifted - 0.5) * logarithm - shifted + series - _log(product), slope - product_slope / product
+    """With its slope."""
+    return log_gamma(value), digamma(value)
 
 
 @inline
@@ -53,16 +45,14 @@ def _proportions(compositions: Compositions, sample: int, first: int) -> Lanes:
 def _multinomial(
     compositions: Compositions, sample: int, width: int, size: float, with_gradient: bool
 ) -> Lanes:
-    density = splat(0.0)
-    for first in range(0, width, LANES):
-        counts, proportions = (
-            load(compositions.observed, (sample, first)),
-            _proportions(compositions, sample, first),
-        )
-        density += counts * log(proportions)
+    density, first = splat(-size / LANES * compositions.log_total[sample]), 0
+    while first < width:
+        counts = load(compositions.observed, (sample, first))
+        fish = maximum(load(compositions.predicted, (sample, first)), _TINY)
+        density += counts * log(fish)
         if with_gradient:
-            pull = (counts / proportions - size) * (1.0 / compositions.total[sample])
-            store(compositions.gradient, (sample, first), pull)
+            store(compositions.gradient, (sample, first), counts / fish - size / compositions.total[sample])
+        first += LANES
     return density
 
 
@@ -149,6 +139,14 @@ def _other_form(
 def composition_density(
     compositions: Compositions, slots: Floats, slot_gradient: Floats, with_gradient: bool
 ) -> float:
+    for sample, record in enumerate(compositions.samples):
+        fish, first = splat(_TINY), 0
+        while first < record["width"]:
+            fish += load(compositions.predicted, (sample, first))
+            first += LANES
+        compositions.total[sample] = total(fish)
+    for first in range(0, len(compositions.total), LANES):
+        store(compositions.log_total, first, _log(load(compositions.total, first)))
     density = splat(0.0)
     for sample, record in enumerate(compositions.samples):
         if record["likelihood"] == MULTINOMIAL:

@@ -1,10 +1,15 @@
 """The log posterior: each process in turn, and then their adjoints in the reverse order."""
 
 from baranov.models.catch_at_age.kernel.composition_likelihoods import composition_density
-from baranov.models.catch_at_age.kernel.compositions import predict_compositions, predict_compositions_adjoint
+from baranov.models.catch_at_age.kernel.compositions import (
+    predict_ages,
+    predict_ages_adjoint,
+    predict_by_key,
+    predict_by_key_adjoint,
+)
 from baranov.models.catch_at_age.kernel.crowding import crowd, crowd_adjoint
 from baranov.models.catch_at_age.kernel.equilibrium import first_numbers, first_numbers_adjoint
-from baranov.models.catch_at_age.kernel.layout import Data, Floats
+from baranov.models.catch_at_age.kernel.layout import Data, Floats, Patterns
 from baranov.models.catch_at_age.kernel.mortality import add_mortality, add_mortality_adjoint, fill_survival
 from baranov.models.catch_at_age.kernel.movement import (
     fill_transfers,
@@ -29,8 +34,6 @@ from baranov.models.catch_at_age.kernel.recruitment import (
 from baranov.models.catch_at_age.kernel.selectivity import (
     fill_curves,
     fill_curves_adjoint,
-    fill_patterns,
-    fill_patterns_adjoint,
     smoothness,
 )
 from baranov.models.catch_at_age.kernel.slots import (
@@ -52,7 +55,8 @@ from baranov.numerics.jit import kernel
 @kernel
 def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Data) -> float:
     # One function, since every further layer of calls would compile all that lies below it again.
-    shape, selectivity, patterns, mortality = data.shape, data.selectivity, data.patterns, data.mortality
+    shape, selectivity, mortality = data.shape, data.selectivity, data.mortality
+    patterns = Patterns(selectivity.value, selectivity.gradient, data.factors, data.age_of_cell)
     population, equilibrium, recruitment = data.population, data.equilibrium, data.recruitment
     movement, totals, compositions = data.movement, data.totals, data.compositions
     slots, slot_gradient = data.slots.value, data.slots.gradient
@@ -60,8 +64,7 @@ def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Dat
 
     fill_slots(values, data.slots)
     fill_curves(selectivity, slots)
-    fill_patterns(patterns, selectivity.value)
-    add_mortality(mortality, patterns.value, slots)
+    add_mortality(mortality.rates, patterns, slots, mortality.total)
     fill_survival(mortality)
     if moving:
         fill_transfers(movement, slots)
@@ -83,8 +86,9 @@ def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Dat
             if crowded:
                 crowd(shape, year, season, data.crowding, population, mortality, slots)
     fill_views(shape, population, mortality)
-    predict_totals(totals, patterns.value, population.numbers, slots)
-    predict_compositions(compositions, patterns.value, population.numbers, shape.width)
+    predict_totals(totals, patterns, population.numbers, slots)
+    predict_ages(compositions.terms, patterns, population.numbers, compositions.predicted)
+    predict_by_key(compositions, patterns, population.numbers)
 
     if with_gradient:
         clear(slot_gradient)
@@ -98,10 +102,12 @@ def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Dat
     if not with_gradient:
         return density
 
-    clear(patterns.gradient)
     clear(population.gradient)
-    predict_compositions_adjoint(compositions, patterns, population, shape.width)
-    predict_totals_adjoint(totals, patterns, population, slots, slot_gradient)
+    predict_by_key_adjoint(compositions, patterns, population.numbers, population.gradient)
+    predict_ages_adjoint(
+        compositions.terms, patterns, population.numbers, population.gradient, compositions.gradient
+    )
+    predict_totals_adjoint(totals, patterns, population.numbers, population.gradient, slots, slot_gradient)
     clear(mortality.gradient)
     fill_views_adjoint(shape, population, mortality)
     for year in range(shape.years - 1, -1, -1):
@@ -123,8 +129,7 @@ def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Dat
         unfished_output_adjoint(shape, recruitment, equilibrium, mortality)
     if moving:
         fill_transfers_adjoint(movement, slots, slot_gradient)
-    add_mortality_adjoint(mortality, patterns, slots, slot_gradient)
-    fill_patterns_adjoint(patterns, selectivity.gradient)
+    add_mortality_adjoint(mortality.rates, patterns, slots, slot_gradient, mortality.gradient)
     fill_curves_adjoint(selectivity, slots, slot_gradient)
     fill_slots_adjoint(gradient, data.slots)
     return density

@@ -20,7 +20,6 @@ CONSTANT_MEDIAN, BEVERTON_HOLT, RICKER = range(3)
 LOGNORMAL, NORMAL = range(2)
 MULTINOMIAL, DIRICHLET_MULTINOMIAL, LOGISTIC_NORMAL, ROBUST = range(4)
 FIRST_AGE, OLDER_AGES, PLUS_GROUP = range(3)
-NO_KEY = -1
 
 
 def _record(slots: str = "", integers: str = "", numbers: str = "") -> np.dtype[Any]:
@@ -33,13 +32,14 @@ LINK = _record("result left right", "operation")
 STEP = _record("value previous mean correlation sd", "standardised")
 LIMB = _record("midpoint width", "curve", "direction")
 RESCALING = _record("", "curve")
-RATE = _record("rate", "pattern row start stop step")
+PIECE = _record("curve factor start step count first_use last_use")
+USE = _record("row scale target")
 GROUP = _record("", "plane region stock", "share")
 CURVE = _record("unfished inverse_slope", "form reference_row")
 VIEW = _record("", "kind plane source region", "time")
-SAMPLE = _record("observation scale", "pattern row start stop step", "base")
 FLEXIBLE = _record("observation extra_sd", "error", "value variance multiplier emphasis")
-COMPOSITION = _record("dispersion", "pattern row start stop width key likelihood", "size")
+COMPOSITION = _record("dispersion", "width likelihood", "size")
+KEYED = _record("sample curve factor row key", "start stop width")
 
 
 class Shape(NamedTuple):
@@ -82,16 +82,29 @@ class Selectivity(NamedTuple):
 class Patterns(NamedTuple):
     """A pattern is a curve over ages times a row of known factors, such as weight or legal share."""
 
-    curve: Indices
-    factor: Floats
-    value: Floats
+    curves: Floats
     gradient: Floats
+    """Of the curves."""
+    factors: Floats
+    age: Indices
+    """Of each cell."""
+
+
+class Terms(NamedTuple):
+    """Patterns, and the rows that they meet.
+
+    A piece is `count` lanes of one pattern, `step` cells apart, leaving out those that are all zero.
+    Each of its uses names a row, the slot that scales it there, and the observation that it serves.
+    """
+
+    pieces: Records
+    uses: Records
 
 
 class Mortality(NamedTuple):
     """Row `region * years + year`. Later rows serve equilibrium calculations."""
 
-    rates: Records
+    rates: Terms
     total: Floats
     survival: Floats
     exposure: Floats
@@ -155,7 +168,9 @@ class Movement(NamedTuple):
 class Totals(NamedTuple):
     """Catch, effort, releases and indices."""
 
-    samples: Records
+    terms: Terms
+    amount: Floats
+    """For each use, before it is scaled."""
     flexible: Records
     """Those whose errors are normal or have an estimated variance. Their `precision` is zero."""
     log_observed: Floats
@@ -167,13 +182,18 @@ class Totals(NamedTuple):
 
 class Compositions(NamedTuple):
     samples: Records
+    terms: Terms
+    """For the samples that record each age as itself; their pieces step from season to season."""
+    keyed: Records
     keys: Floats
     """(key, cell, bin): the chance that a fish is recorded in a bin."""
     observed: Floats
     precision: Floats
     """Of each observed proportion, for the robust likelihood."""
     predicted: Floats
+    """Fish in each bin, on any scale."""
     total: Floats
+    log_total: Floats
     density: Floats
     """(sample, lane): parts of the log density."""
     gradient: Floats
@@ -184,7 +204,8 @@ class Data(NamedTuple):
     slots: Slots
     priors: Priors
     selectivity: Selectivity
-    patterns: Patterns
+    factors: Floats
+    age_of_cell: Indices
     mortality: Mortality
     population: Population
     equilibrium: Equilibrium

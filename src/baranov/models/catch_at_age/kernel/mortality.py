@@ -1,6 +1,8 @@
 """Total mortality in each season: natural mortality and each fleet's, each a rate times a pattern."""
 
-from baranov.models.catch_at_age.kernel.layout import Floats, Mortality, Patterns
+from baranov.models.catch_at_age.kernel.layout import Floats, Mortality, Patterns, Terms
+from baranov.models.catch_at_age.kernel.patterns import hold, hold_adjoint
+from baranov.models.catch_at_age.kernel.registers import HELD, registers
 from baranov.models.catch_at_age.kernel.slots import clear
 from baranov.numerics.elementary import exp
 from baranov.numerics.jit import helper
@@ -11,30 +13,36 @@ LEAST_MORTALITY = 1e-9
 
 
 @helper
-def add_mortality(mortality: Mortality, patterns: Floats, slots: Floats) -> None:
-    clear(mortality.total)
-    for term in mortality.rates:
-        rate, pattern, row = slots[term["rate"]], term["pattern"], term["row"]
-        cell, stop, step = term["start"], term["stop"], term["step"]
-        while cell < stop:
-            add_to(mortality.total, (row, cell), rate * load(patterns, (pattern, cell)))
-            cell += step
+def add_mortality(rates: Terms, patterns: Patterns, slots: Floats, mortality: Floats) -> None:
+    clear(mortality)
+    for piece in rates.pieces:
+        pattern = registers()
+        start, step, count = hold(pattern, patterns, piece)
+        for use in rates.uses[piece["first_use"] : piece["last_use"]]:
+            row, rate = use["row"], slots[use["scale"]]
+            for part in range(HELD):
+                if part == count:
+                    break
+                add_to(mortality, (row, start + part * step), rate * load(pattern, (part, 0)))
 
 
 @helper
 def add_mortality_adjoint(
-    mortality: Mortality, patterns: Patterns, slots: Floats, slot_gradient: Floats
+    rates: Terms, patterns: Patterns, slots: Floats, slot_gradient: Floats, mortality_gradient: Floats
 ) -> None:
-    for term in mortality.rates:
-        rate, pattern, row = slots[term["rate"]], term["pattern"], term["row"]
-        cell, stop, step = term["start"], term["stop"], term["step"]
-        pull_on_rate = splat(0.0)
-        while cell < stop:
-            pull = load(mortality.gradient, (row, cell))
-            pull_on_rate += pull * load(patterns.value, (pattern, cell))
-            add_to(patterns.gradient, (pattern, cell), rate * pull)
-            cell += step
-        slot_gradient[term["rate"]] += total(pull_on_rate)
+    for piece in rates.pieces:
+        pattern, on_pattern = registers(), registers()
+        start, step, count = hold(pattern, patterns, piece)
+        for use in rates.uses[piece["first_use"] : piece["last_use"]]:
+            row, rate, on_rate = use["row"], slots[use["scale"]], splat(0.0)
+            for part in range(HELD):
+                if part == count:
+                    break
+                pull = load(mortality_gradient, (row, start + part * step))
+                on_rate += pull * load(pattern, (part, 0))
+                add_to(on_pattern, (part, 0), pull * rate)
+            slot_gradient[use["scale"]] += total(on_rate)
+        hold_adjoint(on_pattern, patterns, piece)
 
 
 @helper

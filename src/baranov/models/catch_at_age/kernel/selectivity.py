@@ -1,6 +1,6 @@
-"""Curves over age, and the patterns made from them."""
+"""Curves over age: selectivity, and the estimated part of natural mortality."""
 
-from baranov.models.catch_at_age.kernel.layout import Floats, Patterns, Selectivity
+from baranov.models.catch_at_age.kernel.layout import Floats, Selectivity
 from baranov.numerics.elementary import exp
 from baranov.numerics.jit import helper, inline
 from baranov.numerics.lanes import LANES, Lanes, add_to, load, splat, store, total
@@ -74,28 +74,3 @@ def smoothness(selectivity: Selectivity, with_gradient: bool) -> float:
                 add_to(selectivity.gradient, (curve, age), 2.0 * pull)
                 add_to(selectivity.gradient, (curve, age + 1), -2.0 * pull)
     return -total(penalty)
-
-
-@helper
-def fill_patterns(patterns: Patterns, curves: Floats) -> None:
-    width, cells = curves.shape[1], patterns.factor.shape[1]
-    for age in range(0, width, LANES):
-        for pattern in range(len(patterns.curve)):
-            curve = load(curves, (patterns.curve[pattern], age))
-            cell = age
-            while cell < cells:
-                store(patterns.value, (pattern, cell), curve * load(patterns.factor, (pattern, cell)))
-                cell += width
-
-
-@helper
-def fill_patterns_adjoint(patterns: Patterns, curve_gradient: Floats) -> None:
-    width, cells = curve_gradient.shape[1], patterns.factor.shape[1]
-    for age in range(0, width, LANES):
-        for pattern in range(len(patterns.curve)):
-            pull = splat(0.0)
-            cell = age
-            while cell < cells:
-                pull += load(patterns.gradient, (pattern, cell)) * load(patterns.factor, (pattern, cell))
-                cell += width
-            add_to(curve_gradient, (patterns.curve[pattern], age), pull)

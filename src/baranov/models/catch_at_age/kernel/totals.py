@@ -2,7 +2,10 @@
 
 import math
 
-from baranov.models.catch_at_age.kernel.layout import LOGNORMAL, Floats, Patterns, Population, Totals
+from baranov.models.catch_at_age.kernel.layout import LOGNORMAL, Floats, Patterns, Totals
+from baranov.models.catch_at_age.kernel.patterns import hold, hold_adjoint
+from baranov.models.catch_at_age.kernel.registers import HELD, registers
+from baranov.models.catch_at_age.kernel.slots import clear
 from baranov.numerics.elementary import log
 from baranov.numerics.jit import helper
 from baranov.numerics.lanes import LANES, add_to, load, maximum, splat, store, total
@@ -11,32 +14,47 @@ _TINY = 1e-200
 
 
 @helper
-def predict_totals(totals: Totals, patterns: Floats, numbers: Floats, slots: Floats) -> None:
-    """Effort is a scale alone: it has no cells, and a `base` of 1."""
-    for sample in totals.samples:
-        pattern, row = sample["pattern"], sample["row"]
-        cell, stop, step = sample["start"], sample["stop"], sample["step"]
-        amount = splat(0.0)
-        while cell < stop:
-            amount += load(patterns, (pattern, cell)) * load(numbers, (row, cell))
-            cell += step
-        totals.predicted[sample["observation"]] = slots[sample["scale"]] * (sample["base"] + total(amount))
+def predict_totals(totals: Totals, patterns: Patterns, numbers: Floats, slots: Floats) -> None:
+    """Effort is a scale alone: its piece has no lanes, and an amount of 1."""
+    clear(totals.predicted)
+    for piece in totals.terms.pieces:
+        pattern = registers()
+        start, step, count = hold(pattern, patterns, piece)
+        amounts = totals.amount[piece["first_use"] : piece["last_use"]]
+        for position, use in enumerate(totals.terms.uses[piece["first_use"] : piece["last_use"]]):
+            row, fish = use["row"], splat(0.0 if count else 1.0 / LANES)
+            for part in range(HELD):
+                if part == count:
+                    break
+                fish += load(pattern, (part, 0)) * load(numbers, (row, start + part * step))
+            amounts[position] = amount = total(fish)
+            totals.predicted[use["target"]] += slots[use["scale"]] * amount
 
 
 @helper
 def predict_totals_adjoint(
-    totals: Totals, patterns: Patterns, population: Population, slots: Floats, slot_gradient: Floats
+    totals: Totals,
+    patterns: Patterns,
+    numbers: Floats,
+    gradient: Floats,
+    slots: Floats,
+    slot_gradient: Floats,
 ) -> None:
-    for sample in totals.samples:
-        pattern, row, observation = sample["pattern"], sample["row"], sample["observation"]
-        cell, stop, step = sample["start"], sample["stop"], sample["step"]
-        scale, on_prediction = slots[sample["scale"]], totals.gradient[observation]
-        slot_gradient[sample["scale"]] += on_prediction * totals.predicted[observation] / scale
-        pull = on_prediction * scale
-        while cell < stop:
-            add_to(population.gradient, (row, cell), pull * load(patterns.value, (pattern, cell)))
-            add_to(patterns.gradient, (pattern, cell), pull * load(population.numbers, (row, cell)))
-            cell += step
+    for piece in totals.terms.pieces:
+        pattern, on_pattern = registers(), registers()
+        start, step, count = hold(pattern, patterns, piece)
+        amounts = totals.amount[piece["first_use"] : piece["last_use"]]
+        for position, use in enumerate(totals.terms.uses[piece["first_use"] : piece["last_use"]]):
+            row, on_prediction = use["row"], totals.gradient[use["target"]]
+            pull = on_prediction * slots[use["scale"]]
+            slot_gradient[use["scale"]] += on_prediction * amounts[position]
+            for part in range(HELD):
+                if part == count:
+                    break
+                index = (row, start + part * step)
+                add_to(on_pattern, (part, 0), pull * load(numbers, index))
+                add_to(gradient, index, pull * load(pattern, (part, 0)))
+        hold_adjoint(on_pattern, patterns, piece)
 
 
 @helper
