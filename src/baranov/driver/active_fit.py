@@ -62,7 +62,7 @@ class ActiveFit:
         self._costs = np.zeros((self.chains, 2))
         self._costs_at: dict[int, Floats] = {}
         self._idle: list[tuple[int, int, int]] = []
-        """A heap of (draws, segments, chain), so that the chain furthest behind comes first."""
+        """A heap of (draws, turns taken, chain), so that the chain furthest behind comes first."""
         self._checkpoints: dict[int, Checkpoint] = {}
         self._setbacks: Counter[int] = Counter()
         self._published_at = time.monotonic()
@@ -91,8 +91,8 @@ class ActiveFit:
         return bool(self._idle) and self._idle[0][0] < (self._rule.beyond_goal if ahead else self._rule.goal)
 
     def next_segment(self, seconds: float) -> tuple[Ticket, Segment]:
-        draws, segments, chain = heapq.heappop(self._idle)
-        checkpoint = self._checkpoints.pop(chain, None) or self._reread(chain, segments)
+        draws, _, chain = heapq.heappop(self._idle)
+        checkpoint = self._checkpoints.pop(chain, None) or self._reread(chain)
         until = self._rule.goal if draws < self._rule.goal else self._rule.beyond_goal
         segment = Segment(self.name, self._settings, until, seconds, checkpoint.state)
         if not checkpoint.state:
@@ -195,12 +195,14 @@ class ActiveFit:
                     self._costs_at[int(length)] = np.full((self.chains, 2), np.nan)
                 self._costs_at[int(length)][chain] = costs
         if checkpoint.draws < self._rule.limit:
-            heapq.heappush(self._idle, (checkpoint.draws, checkpoint.segments, chain))
+            # The first chain warms up without waiting its turn, so that there are draws soon.
+            heapq.heappush(self._idle, (checkpoint.draws, checkpoint.segments if chain else 0, chain))
             if self.chains <= _MOST_CHAINS_IN_MEMORY:
                 self._checkpoints[chain] = checkpoint
 
-    def _reread(self, chain: int, segments: int) -> Checkpoint:
-        stored = read_checkpoints(self._storage, self._fit.key, chain, warn=True) if segments else []
+    def _reread(self, chain: int) -> Checkpoint:
+        has_begun = self._costs[chain].any()
+        stored = read_checkpoints(self._storage, self._fit.key, chain, warn=True) if has_begun else []
         return stored[0] if stored else Checkpoint()
 
     def _recover(self, chain: int) -> Checkpoint:

@@ -49,6 +49,7 @@ class Scheduler:
         self._pace_from: tuple[float, float] | None = None
         self._seconds_a_result = 0.0
         self._workers = 0
+        self._has_draws = False
 
     @property
     def chains_left(self) -> int:
@@ -74,7 +75,8 @@ class Scheduler:
         self._feed(ahead=True)
         results = self._pool.collect(_POLL_SECONDS)
         began = time.monotonic()
-        self._feed(ahead=False)  # Before writing, so that workers do not wait for the storage.
+        if self._has_draws:
+            self._feed(ahead=False)  # Before writing, so that workers do not wait for the storage.
         for ticket, outcome in results:
             self._receive(ticket, outcome)
         now = time.monotonic()
@@ -89,7 +91,8 @@ class Scheduler:
     def _feed(self, *, ahead: bool) -> None:
         pool = self._pool
         # With fits to spare, a segment waits behind each running one, to cover the driver's pauses.
-        while pool.in_flight < pool.workers * (2 if self._unopened else 1):
+        # Not at first, when taking turns would put off the first draws.
+        while pool.in_flight < pool.workers * (2 if self._unopened and self._has_draws else 1):
             fit = self._with_work(ahead=False)
             if fit is None and self._unopened:
                 self._open(next(self._waiting))
@@ -122,6 +125,7 @@ class Scheduler:
             return
         with self._failing_alone(fit.name):
             if isinstance(outcome, Advanced):
+                self._has_draws |= len(outcome.draws.values) > 0
                 fit.accept(ticket, outcome)
             else:
                 fit.retry(ticket, outcome)
