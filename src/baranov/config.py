@@ -1,8 +1,9 @@
 """A study's YAML file: title, model, sampling, report and advice. The model's family reads the rest."""
 
+import difflib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -118,13 +119,14 @@ def read_study(config: PathLike, data: PathLike | None, problems: Problems) -> S
         problems.add(key_location(source, ["advice"]), "needs the catch_at_age model; remove the section")
     folder = None if data is None else Path(data).expanduser()
     resolved = find_family(model).resolve(document, source, folder, problems)
+    _suggest_own_keys(document, source, problems)
     if keys is None or resolved is None:
         return None
     spec, tables = resolved
     reference = keys.report.reference_series
     return Study(
         source,
-        keys.title or source.stem,
+        keys.title or (source.resolve().parent.name if source.stem == "config" else source.stem),
         model,
         keys.sampling,
         json.loads(json.dumps(spec)),  # As a run folder will give it back.
@@ -132,3 +134,12 @@ def read_study(config: PathLike, data: PathLike | None, problems: Problems) -> S
         source.parent / reference if reference else None,
         keys.advice,
     )
+
+
+def _suggest_own_keys(keys: Iterable[str], source: Path, problems: Problems) -> None:
+    """A family that refuses `samplng` does not know that there is a `sampling`."""
+    for key in keys:
+        if meant := difflib.get_close_matches(key.lower()[:200], _StudyKeys.model_fields, n=1, cutoff=0.75):
+            fault = f"{key_location(source, [key])}: unknown key; "
+            better = f"{fault}did you mean {meant[0]!r}?"
+            problems.lines[:] = [better if line.startswith(fault) else line for line in problems.lines]

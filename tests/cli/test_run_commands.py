@@ -87,6 +87,7 @@ def test_every_fault_is_listed_before_anything_starts(tmp_path, capsys, monkeypa
         ("", ["--variants", "plane"], "did you mean 'plain'?"),
         ("", ["--priors", ","], "--priors: names nothing"),
         ("", ["--data", "absent"], "absent"),
+        ("samplng: {}", [], "key samplng: unknown key; did you mean 'sampling'?"),
         ("priors: {flat: 0}", [], "key priors.flat"),
         ("variants: {a: 0, A: 1}", [], "two fits would be stored as 'A-wide'"),
         ("sampling: {blocks: {b: [lvl]}}", [], "'lvl' matches no parameter"),

@@ -56,11 +56,8 @@ def available_cpus() -> int:
 def embedded_ray(cpus: int) -> Iterator[dict[str, str]]:
     """Runs Ray, and yields the variables that its workers must be given back."""
     real_home = {"HOME": str(Path.home())}
-    parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH else "/tmp"
     with contextlib.ExitStack() as stack:
-        folder = stack.enter_context(tempfile.TemporaryDirectory("", "baranov-", parent, True))
-        # Ray skips the metadata addresses when it finds this file in its HOME.
-        Path(folder, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
+        folder = _temporary_home(stack)
         stack.callback(_reload_ray_settings)
         stack.enter_context(_environment(_SETTINGS | {"RAY_AUTH_TOKEN": secrets.token_hex(32)}))
         stack.enter_context(replaced(ray_constants, "ENABLE_RAY_CLUSTER", False))
@@ -71,6 +68,17 @@ def embedded_ray(cpus: int) -> Iterator[dict[str, str]]:
             starting.enter_context(_without_unused_services())
             _start(cpus, folder)
         yield real_home
+
+
+def _temporary_home(stack: contextlib.ExitStack) -> str:
+    try:
+        parent = None if len(tempfile.gettempdir()) <= _LONGEST_TEMPORARY_PATH else "/tmp"
+        folder = stack.enter_context(tempfile.TemporaryDirectory("", "baranov-", parent, True))
+        # Ray skips the metadata addresses when it finds this file in its HOME.
+        Path(folder, "ray_bootstrap_config.yaml").write_text("max_workers: 0\n")
+    except OSError as error:
+        raise RunError(f"Ray needs a temporary folder, and cannot have one ({error.strerror})") from error
+    return folder
 
 
 @contextlib.contextmanager

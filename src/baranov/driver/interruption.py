@@ -9,7 +9,6 @@ from typing import Any
 
 CTRL_C = "Ctrl-C"
 _SIGNALS = {signal.SIGINT: CTRL_C, signal.SIGTERM: "SIGTERM"}
-_SHARE_TO_STOP_IN, _LONGEST_TO_STOP = 0.1, 30.0
 
 
 class StoppedError(BaseException):
@@ -18,10 +17,9 @@ class StoppedError(BaseException):
 
 class Interruption:
     def __init__(self, max_time: float | None, began: float) -> None:
-        allowed = (
-            math.inf if max_time is None else max_time - min(_SHARE_TO_STOP_IN * max_time, _LONGEST_TO_STOP)
-        )
-        self.deadline = began + allowed
+        self.deadline = math.inf if max_time is None else began + max_time - _time_to_stop(max_time)
+        self.at_once = False
+        """Whether a signal raises wherever the program is, or waits for the next `check`."""
         self._reason: str | None = None
         self._previous: dict[int, Any] = {}
 
@@ -48,3 +46,10 @@ class Interruption:
         if self._reason == CTRL_C and number == signal.SIGINT:
             raise KeyboardInterrupt  # Asked twice. Stopping anywhere is safe, only untidy.
         self._reason = self._reason or _SIGNALS[signal.Signals(number)]
+        if self.at_once:
+            self.check()
+
+
+def _time_to_stop(max_time: float) -> float:
+    """A tenth of the limit, and from 3 to 30 seconds. It also covers the start of Python."""
+    return min(max(max_time / 10, 3), 30, max_time / 2)

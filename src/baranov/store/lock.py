@@ -68,6 +68,7 @@ class RunLock:
         self._guarded.before_write = lambda: None
         _held_by_this_process.discard(str(self._holder["token"]))
         with self._renewing, contextlib.suppress(RunError, InputError):
+            self._storage.patience = 0.0
             if not self._lost:
                 self._storage.write(_key(self._number), b'{"released": true}')
 
@@ -104,10 +105,12 @@ class RunLock:
             with contextlib.suppress(RunError, InputError):  # The next write will meet the same trouble.
                 self._renew()
 
-    def _renew(self) -> None:
+    def _renew(self, *, patiently: bool = False) -> None:
         with self._renewing:
             if self._lost or self._released.is_set():
                 return
+            self._storage.patience = self._guarded.patience if patiently else 0.0
+            self._storage.pause = self._guarded.pause
             now = time.time()  # The monotonic clock stands still while a laptop sleeps.
             self._storage.write(_key(self._number), self._content())
             self._lost = max(_numbers(self._storage), default=0) > self._number
@@ -115,12 +118,7 @@ class RunLock:
 
     def _confirm(self) -> None:
         if time.time() - self._renewed > LEASE_SECONDS / 2:
-            guarded, own = self._guarded, self._storage
-            own.patience, own.pause = guarded.patience, guarded.pause
-            try:
-                self._renew()
-            finally:
-                own.patience = 0.0
+            self._renew(patiently=True)
         if self._lost:
             raise RunError(f"{self._storage.location}: another driver has taken this run over")
 

@@ -64,6 +64,10 @@ def drive(run: Run, lock: RunLock, execution: Execution) -> RunStatus:
         if execution.progress:
             execution.progress(progress)
 
+    def write_in_time(path: str, content: bytes) -> None:
+        interruption.check()
+        run.storage.write(path, content)
+
     interruption = Interruption(execution.max_seconds, execution.began)
     scheduler = Scheduler(run, interruption, report)
     try:
@@ -73,14 +77,14 @@ def drive(run: Run, lock: RunLock, execution: Execution) -> RunStatus:
                 report(scheduler.progress())
                 with open_pool(execution.ray_address, execution.workers, scheduler.chains_left) as pool:
                     scheduler.sample(pool)
+            report(Progress(scheduler.fits, scheduler.fits, writing_outputs=True))
+            interruption.at_once = True
+            conclusion = run.kind.write_outputs(write_in_time, page=not execution.tables_only)
+            return replace(status_of(run, as_driver=True), conclusion=conclusion)
     except StoppedError as stop:
         if str(stop) == CTRL_C:
             raise KeyboardInterrupt from None
         return replace(status_of(run, as_driver=True), state="stopped", stopped_by=str(stop))
-    report(Progress(scheduler.fits, scheduler.fits, writing_outputs=True))
-    with _through_outages(run.storage, Interruption(None, execution.began)):
-        conclusion = run.kind.write_outputs(run.storage.write, page=not execution.tables_only)
-        return replace(status_of(run, as_driver=True), conclusion=conclusion)
 
 
 @contextlib.contextmanager
