@@ -1,6 +1,7 @@
 """On real Ray. Each start costs some ten CPU-seconds, so each test checks several things."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from baranov.driver import scheduler
+from baranov.driver import active_fit, scheduler
 from baranov.workflows.resume import resume
 from baranov.workflows.sample import sample
 from baranov.workflows.status import status
@@ -40,14 +41,17 @@ def still_running(processes, seconds=30):
 
 
 def test_embedded_ray_is_private_survives_a_killed_actor_and_goes_away(
-    without_ray, tmp_path, monkeypatch, caplog
+    without_ray, tmp_path, monkeypatch, caplog, capfd
 ):
     monkeypatch.setattr(scheduler, "SEGMENT_SECONDS", 0.01)
     monkeypatch.setattr(scheduler, "_POLL_SECONDS", 0.01)
+    monkeypatch.setattr(active_fit, "_SECONDS_BETWEEN_PUBLISHING", 0)
     me, environment, processes = psutil.Process(), dict(os.environ), []
     others = me.children(recursive=True)
 
     def inspect_then_kill(progress):
+        if any(record.draws for record in progress.active.values()):
+            signal.raise_signal(signal.SIGTERM)
         if not progress.workers or processes:
             return
         processes.extend(child for child in me.children(recursive=True) if child not in others)
@@ -59,12 +63,16 @@ def test_embedded_ray_is_private_survives_a_killed_actor_and_goes_away(
         raylet = next(process for process in processes if process.name() == "raylet").environ()
         assert (raylet["RAY_AUTH_MODE"], len(raylet["RAY_AUTH_TOKEN"])) == ("token", 64)
         assert raylet["HOME"] != os.environ["HOME"]
+        assert os.stat(raylet["HOME"]).st_mode & 0o077 == 0
         for process in processes:
             if "ChainActor" in " ".join(process.cmdline()):
                 process.kill()
 
-    sample(gaussian(), tmp_path, workers=1, progress=inspect_then_kill, **SETTINGS)
+    result = sample(gaussian(), tmp_path, workers=1, progress=inspect_then_kill, **SETTINGS)
     assert "lost its worker" in caplog.text
+    assert result.stopped_by == "SIGTERM"
+    assert "SIGTERM received" not in capfd.readouterr().err  # From Ray's handler, which goes on to abort.
+    resume(tmp_path, target=gaussian(), **QUICKLY)
     assert_same_run(tmp_path, without_ray)
     assert not still_running(processes)
     assert [
@@ -91,10 +99,12 @@ sample(gaussian(), sys.argv[1], workers=2, progress=wait_to_be_killed, **{SETTIN
             assert driver.stdout.readline() == b"sampling\n"
             processes = psutil.Process(driver.pid).children(recursive=True)
             assert status(tmp_path).driver["pid"] == driver.pid
+            home = next(process for process in processes if process.name() == "raylet").environ()["HOME"]
         finally:
             driver.send_signal(signal.SIGKILL)
     assert len(processes) >= 4
     assert not still_running(processes)
+    shutil.rmtree(home)
     assert status(tmp_path).state == "stopped"
     resume(tmp_path, target=gaussian(), **QUICKLY)
     assert_same_run(tmp_path, without_ray)

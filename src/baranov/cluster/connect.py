@@ -55,8 +55,11 @@ def open_pool(address: str | None, workers: int | None, chains: int) -> Iterator
 
     with contextlib.ExitStack() as stack:
         environment: dict[str, str] = {}
-        # Ray would replace the driver's handler with one that exits on the spot.
-        with replaced(ray._private.utils, "set_sigterm_handler", lambda handler: None):
+        # Ray would take SIGTERM from the driver twice over: to exit on the spot, and to abort after 3 s.
+        with (
+            replaced(ray._private.utils, "set_sigterm_handler", lambda handler: None),
+            replaced(ray._private.ray_constants, "RAY_DISABLE_FAILURE_SIGNAL_HANDLER", True),
+        ):
             if ray.is_initialized():
                 pass  # The caller's own connection, which stays theirs.
             elif address is None:

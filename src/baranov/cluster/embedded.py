@@ -8,6 +8,7 @@ import contextlib
 import logging
 import os
 import secrets
+import site
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -64,7 +65,7 @@ def embedded_ray(cpus: int) -> Iterator[dict[str, str]]:
         _reload_ray_settings()
         stack.callback(ray.shutdown)
         with contextlib.ExitStack() as starting:
-            starting.enter_context(_environment({"HOME": folder}))
+            starting.enter_context(_environment({"HOME": folder, "PYTHONUSERBASE": site.getuserbase()}))
             starting.enter_context(_without_unused_services())
             _start(cpus, folder)
         yield real_home
@@ -121,7 +122,7 @@ def _start(cpus: int, folder: str) -> None:
             include_dashboard=False,
             log_to_driver=False,
             logging_level=logging.ERROR,
-            _temp_dir=folder,
+            _temp_dir=os.path.join(folder, "r"),  # Ray opens it to all users; its parent stays private.
             _skip_env_hook=True,
         )
     except Exception as error:  # Ray raises bare Exceptions too.
