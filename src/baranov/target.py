@@ -50,7 +50,8 @@ class Target:
     NaN or minus infinity rejects the point. `data` is an array, a number, or a nested (named) tuple
     of them. Its arrays may serve as scratch space, but must carry nothing from one call to the next.
 
-    Chains take turns starting from the parameters' `start` and from each of `other_starts`.
+    Warm-up climbs from the parameters' `start` and from each of `other_starts`. Chains take turns among
+    the modes that it finds, except those with under a thousandth of the heaviest one's weight.
     """
 
     def __init__(

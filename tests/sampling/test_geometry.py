@@ -32,7 +32,7 @@ def random_geometry(size, seed):
         random.uniform(0.3, 1, size),
         random.uniform(0, 1, size),
         (np.tril(random.normal(0, 0.05, (size, size)), -1) + 0.4 * np.eye(size)).astype(np.float32),
-        random.normal(0, 0.3, (4, leading)),
+        random.normal(0, 0.3, (3, leading)),
         (random.normal(0, 0.1, (size, leading)) * later).astype(np.float32),
         tiers,
     )

@@ -5,7 +5,7 @@
     natural  = exp(straight) on the log scale, else straight
 
 `factor` is lower triangular, so moving one coordinate moves only later parameters. `curvature` is the
-part of a leading parameter's value that is not linear in its free one. Through `coupling`, later
+part of a leading parameter's straight value that is not linear in its free one. Through `coupling`, later
 parameters follow it, which keeps a ridge straight where it meets a bound. Leading parameters come in
 tiers, each within one group of lanes. A tier acts only on what follows it, so it adds nothing to the Jacobian.
 """
@@ -30,10 +30,10 @@ from baranov.numerics.lanes import (
 )
 from baranov.sampling.columns import Matrix, add_columns, dot_columns
 
-# Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last four weigh the curvature.
+# Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last three weigh the curvature.
 CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING, ZERO = range(10)
-BY_NATURAL, BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 14)
-TABLE_ROWS = 14
+BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 13)
+TABLE_ROWS = 13
 # Rows of a point: what one pass of the map leaves behind.
 FREE, NATURAL, LOG_JACOBIAN, CURVATURE, NATURAL_SLOPE, JACOBIAN_SLOPE, CURVATURE_SLOPE = range(7)
 POINT_ROWS = 7
@@ -71,19 +71,15 @@ def _bend(table: Floats, point: Floats, at: int, with_slopes: bool) -> None:
     natural = minimum(maximum(natural, load(table, (FLOOR, at))), load(table, (CEILING, at)))
     store(point, (NATURAL, at), natural)
     store(point, (LOG_JACOBIAN, at), is_log * straight - log_below - log_above)
-    by_natural, by_straight = load(table, (BY_NATURAL, at)), load(table, (BY_STRAIGHT, at))
-    by_free = load(table, (BY_FREE, at))
-    curvature = by_natural * natural + by_straight * straight + by_free * free + load(table, (BY_ONE, at))
-    store(point, (CURVATURE, at), curvature)
+    by_straight, by_free = load(table, (BY_STRAIGHT, at)), load(table, (BY_FREE, at))
+    store(point, (CURVATURE, at), by_straight * straight + by_free * free + load(table, (BY_ONE, at)))
     if with_slopes:
         damping = 1.0 / ((1.0 + below) * (1.0 + above))
         straight_slope = load(table, (SPAN_SHARE, at)) * damping
         natural_slope = where_less(is_log, 0.5, straight_slope, natural * straight_slope)
         store(point, (NATURAL_SLOPE, at), natural_slope)
         store(point, (JACOBIAN_SLOPE, at), is_log * straight_slope + (below - above) * damping * sharpness)
-        store(
-            point, (CURVATURE_SLOPE, at), by_natural * natural_slope + by_straight * straight_slope + by_free
-        )
+        store(point, (CURVATURE_SLOPE, at), by_straight * straight_slope + by_free)
 
 
 @helper

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import solve_triangular
+from scipy import linalg
 
 from baranov.numerics.lanes import Floats, Integers, aligned_zeros, pad, padded
 from baranov.sampling import coordinates as rows
@@ -26,7 +26,7 @@ class Geometry:
     factor: Matrix
     """(parameter, coordinate), lower triangular."""
     curvature_weights: Floats
-    """(4, leading parameter): of the natural, straight and free values, and a constant."""
+    """(3, leading parameter): of the straight and free values, and a constant."""
     coupling: Matrix
     """(parameter, leading parameter)."""
     tiers: Integers
@@ -34,7 +34,7 @@ class Geometry:
 
     @classmethod
     def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Floats) -> "Geometry":
-        no_leaders = np.zeros((4, 0)), np.zeros((len(order), 0), np.float32), np.zeros(1, np.int64)
+        no_leaders = np.zeros((3, 0)), np.zeros((len(order), 0), np.float32), np.zeros(1, np.int64)
         return cls(order, bends.is_log, bends.width, centre, factor.astype(np.float32), *no_leaders)
 
     @classmethod
@@ -48,10 +48,10 @@ class Geometry:
         """The padded coordinates of one point, given in the Target's order."""
         bends, natural = self.bends(target), values[self.order]
         free = bends.free(natural)
-        terms = np.array([natural, bends.straight(natural), free, np.ones_like(free)])
+        terms = np.array([bends.straight(natural), free, np.ones_like(free)])
         curvature = (terms[:, : self.coupling.shape[1]] * self.curvature_weights).sum(axis=0)
         offset = free - self.centre - self.coupling @ curvature
-        return pad(solve_triangular(self.factor.astype(float), offset, lower=True, check_finite=False))
+        return pad(linalg.solve_triangular(self.factor.astype(float), offset, lower=True, check_finite=False))
 
     def coordinates(self, target: Target, jacobian_weight: float = 1.0) -> Coordinates:
         size, length, bends = len(target), padded(len(target)), self.bends(target)
@@ -68,7 +68,7 @@ class Geometry:
             (rows.CEILING, bends.ceiling, 0.0),
         ):
             table[row, :size], table[row, size:] = entries, padding
-        table[rows.BY_NATURAL :, : self.coupling.shape[1]] = self.curvature_weights
+        table[rows.BY_STRAIGHT :, : self.coupling.shape[1]] = self.curvature_weights
         return Coordinates(
             order=np.array(self.order),
             table=table,
@@ -83,6 +83,12 @@ class Geometry:
             pull=aligned_zeros(length),
             scratch=aligned_zeros(length),
         )
+
+
+def triangular_root(root: Floats) -> Floats:
+    """The Cholesky factor of `root @ root.T`, without squaring its condition number."""
+    upper = linalg.qr(root.T, mode="r")[0]
+    return upper.T * np.sign(np.diag(upper))
 
 
 def _by_column(matrix: Matrix) -> Matrix:

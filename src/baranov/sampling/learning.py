@@ -1,142 +1,152 @@
-"""Re-estimates the geometry from a pilot's draws and gradients."""
+"""Re-estimates the geometry from a pilot's draws and gradients.
 
-from dataclasses import replace
+In perfect coordinates the gradient is minus the position. Every estimate here works on what is left of
+their sum, so it is exact for a Gaussian and needs far fewer draws than a sample covariance would.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import linalg
 
 from baranov.numerics.lanes import LANES, Floats, Integers
-from baranov.sampling.bends import WIDTH_IN_SDS, Bends
-from baranov.sampling.geometry import Geometry
-from baranov.sampling.mode import triangular_root
+from baranov.sampling.bends import Bends
+from baranov.sampling.geometry import Geometry, triangular_root
+from baranov.sampling.pilot import BentDraws, best_bends
 from baranov.target import Target
 
-K = dict(
-    most=64,
-    thresh=0.02,
-    strong=1.0,
-    singles=8,
-    trust=0.15,
-    ridge=20.0,
-    linear_above=9.0,
-    width=0.6,
-    lin_width=0.6,
-    passes=1,
-    natural=0.3,
-    cv=0.0,
-    shrink=0.0,
-)
-INFO = {}
+_MOST_LEADERS = 64
+# A parameter's influence is the variance of its curvature, in units of its conditional variance.
+_LEADS_ABOVE, _LEADS_ALONE_ABOVE = 0.1, 1.0
+_OLD_DRAWS_A_PARAMETER = 0.3  # The weight of the old factor.
+_RIDGE = 5.0
+_SIGNAL_OVER_NOISE = 4.0
+_OUTLIER = 3.0
 
 
-def learn(target: Target, old: Geometry, values: Floats, gradients: Floats, groups: Integers) -> Geometry:
-    back = np.argsort(old.order)
-    old_bends = old.bends(target).select(back)
-    old_free = old_bends.free(values)
-    if not np.all(old_free.std(axis=0) > 0):
+def learn(
+    target: Target, old: Geometry, values: Floats, gradients: Floats, groups: Integers, *, widening: float
+) -> Geometry:
+    """The old geometry is kept if the draws cannot support a new one, as when the pilot was stuck.
+
+    With `widening` 0 the factor balances the spread of the draws against that of the gradients. With 1 it
+    is the draws' own covariance, which is wider wherever the posterior is not Gaussian.
+    """
+    try:
+        with np.errstate(divide="raise", invalid="raise", over="raise"):
+            return _learn(target, old, values, gradients, groups, widening)
+    except (FloatingPointError, ValueError):
         return old
-    bends = _choose_bends(target, values)
-    free = bends.free(values)
-    straight_slope, natural_slope, jacobian_slope = bends.slopes(values)
-    pull = gradients * natural_slope + jacobian_slope
-    weights, nonlinearity = _curvature_weights(bends, values, free)
-    influence = nonlinearity * free.var(axis=0) * pull.var(axis=0)
-    INFO["influence"] = influence
-    ranked = np.argsort(-influence)[: K["most"]]
-    ranked = ranked[influence[ranked] > K["thresh"]]
-    leading, singles = len(ranked), min(int(np.sum(influence[ranked] > K["strong"])), K["singles"])
-    rank = np.full(len(target), len(target) + 1)
-    rank[ranked] = len(target)
-    rank[ranked[:singles]] = np.arange(singles)
-    order = np.lexsort((groups, rank))
-    tiers = np.unique([*range(singles + 1), *range(0, leading, LANES), leading])
-    root = (old.factor[back] * (free.std(axis=0) / old_free.std(axis=0))[:, None])[order]
-    factor = triangular_root(root)
-    lead = order[:leading]
-    weights = weights[:, lead]
-    curvature = (
-        weights[0] * values[:, lead]
-        + weights[1] * bends.straight(values)[:, lead]
-        + weights[2] * free[:, lead]
-        + weights[3]
-    )
-    curvature_slope = weights[0] * natural_slope[:, lead] + weights[1] * straight_slope[:, lead] + weights[2]
-    bends, free, pull = bends.select(order), free[:, order], pull[:, order]
-    coupling = np.zeros((len(target), leading))
-    for _ in range(K["passes"]):
-        whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers)
-        coupling += _fit_coupling(whitened, scores, curvature, factor, tiers)
-        whitened, scores = _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers)
-        centre = factor @ (whitened + scores * 0.7).mean(axis=0) + free.mean(axis=0)
-        factor = factor @ _fit_factor(whitened, scores)
+
+
+def _learn(
+    target: Target, old: Geometry, values: Floats, gradients: Floats, groups: Integers, widening: float
+) -> Geometry:
+    declared = Bends.first_guess(target)
+    draws = best_bends(declared, values, gradients)
+    order, tiers = _arrange(draws, declared, groups)
+    back, mean = np.argsort(old.order), draws.free.mean(axis=0)
+    growth = draws.free.std(axis=0) / old.bends(target).select(back).free(values).std(axis=0)
+    factor = triangular_root((old.factor[back] * growth[:, None])[order])
+    weights, curvature, curvature_slope = _curvatures(draws, order[: tiers[-1]])
+    fit = _Fit((draws.free - mean)[:, order], draws.pull[:, order], curvature, curvature_slope, tiers, factor)
+    coupling = np.zeros((len(order), tiers[-1]))
+    # The second pass no longer has the leaders' own unexplained pull as noise.
+    for _ in range(2 if tiers[-1] else 0):
+        coupling = fit.coupling(fit.scores(coupling))
+    whitened, scores = fit.whitened(coupling), fit.scores(coupling)
+    centre = mean[order] + factor @ (0.7 * scores.mean(axis=0))
+    factor = factor @ _correction(whitened, scores - scores.mean(axis=0), widening)
+    bends, coupling = draws.bends.select(order), (fit.factor @ coupling).astype(np.float32)
     return Geometry(
-        order,
-        bends.is_log,
-        bends.width,
-        centre,
-        factor.astype(np.float32),
-        weights,
-        coupling.astype(np.float32),
-        tiers,
+        order, bends.is_log, bends.width, centre, factor.astype(np.float32), weights, coupling, tiers
     )
 
 
-def _choose_bends(target, values):
-    bends = Bends.first_guess(target)
-    spread = bends.straight(values).std(axis=0)
-    loose = bends.is_log & (spread > K["linear_above"])
-    bends = replace(bends, is_log=bends.is_log & ~loose)
-    return replace(
-        bends, width=np.where(loose, K["lin_width"], K["width"]) * bends.straight(values).std(axis=0)
+def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integers, Integers]:
+    """Leaders first: the strongest in a tier each, then the others, then the followers, both by group."""
+    free, straight = (array - array.mean(axis=0) for array in (draws.free, draws.straight))
+    linear_share = np.mean(free * straight, axis=0) ** 2 / (free.var(axis=0) * straight.var(axis=0))
+    influence = (1 - linear_share) * free.var(axis=0) * draws.pull.var(axis=0)
+    ranked = np.argsort(-influence, kind="stable")[:_MOST_LEADERS]
+    leaders, strong = ranked[influence[ranked] > _LEADS_ABOVE], ranked[influence[ranked] > _LEADS_ALONE_ABOVE]
+    # A parameter that presses on a bound drives the loose ones, rather than the reverse.
+    moved = declared.is_log & ~draws.bends.is_log
+    alone = strong[np.argsort(moved[strong], kind="stable")][:LANES]
+    rank = np.full(len(groups), LANES + 1)
+    rank[leaders], rank[alone] = LANES, np.arange(len(alone))
+    tiers = np.unique([*range(len(alone) + 1), *range(0, len(leaders), LANES), len(leaders)])
+    return np.lexsort((groups, rank)), tiers
+
+
+def _curvatures(draws: BentDraws, leaders: Integers) -> tuple[Floats, Floats, Floats]:
+    """Each straight value less its regression on the free one, standardised: weights, values and slopes."""
+    straight, free = draws.straight[:, leaders], draws.free[:, leaders]
+    trend = np.mean((straight - straight.mean(axis=0)) * (free - free.mean(axis=0)), axis=0) / free.var(
+        axis=0
     )
+    rest = straight - trend * free
+    mean, spread = rest.mean(axis=0), rest.std(axis=0)
+    weights = np.array([np.ones_like(trend), -trend, -mean]) / spread
+    return weights, (rest - mean) / spread, (draws.straight_slope[:, leaders] - trend) / spread
 
 
-def _curvature_weights(bends, values, free):
-    straight = bends.straight(values)
+@dataclass
+class _Fit:
+    """The pilot in the samplers' order. A `coupling` here is in the coordinates that `factor` whitens."""
 
-    def residual(feature):
-        spread = feature.std(axis=0)
-        slope = ((feature - feature.mean(axis=0)) * (free - free.mean(axis=0))).mean(axis=0) / free.var(
-            axis=0
+    offsets: Floats
+    pull: Floats
+    curvature: Floats
+    curvature_slope: Floats
+    tiers: Integers
+    factor: Floats
+
+    def __post_init__(self) -> None:
+        self._uncoupled = linalg.solve_triangular(self.factor, self.offsets.T, lower=True).T
+        self._plain_scores = self.pull @ self.factor
+
+    def whitened(self, coupling: Floats) -> Floats:
+        return self._uncoupled - self.curvature @ coupling.T
+
+    def scores(self, coupling: Floats) -> Floats:
+        """The gradients in whitened coordinates, as `coordinates` would pull them back."""
+        leading = self.tiers[-1]
+        scores, corner = self._plain_scores.copy(), self.factor[:leading, :leading]
+        for start, end in reversed(list(pairwise(self.tiers))):
+            added = (scores @ coupling[:, start:end]) * self.curvature_slope[:, start:end]
+            scores[:, :leading] += added @ corner[start:end]
+        return scores
+
+    def coupling(self, scores: Floats) -> Floats:
+        """Regress each coordinate on the earlier tiers' curvatures, with its score as a control variate."""
+        response, leading = self._uncoupled + scores, self.tiers[-1]
+        gram, cross = (
+            self.curvature.T @ self.curvature + _RIDGE * np.eye(leading),
+            self.curvature.T @ response,
         )
-        rest = feature - slope * free
-        size = np.maximum(rest.std(axis=0), 1e-6 * spread)
-        return np.array([1 / size, -slope / size, -rest.mean(axis=0) / size]), (size / spread) ** 2
-
-    (a, b, c), by_straight = residual(straight)
-    (d, e, f), by_natural = residual(values)
-    natural = (straight.std(axis=0) > K["natural"]) & bends.is_log
-    zero = np.zeros_like(a)
-    return np.where(natural, [d, zero, e, f], [zero, a, b, c]), np.where(natural, by_natural, by_straight)
+        coupling = np.zeros((response.shape[1], leading))
+        for known, end in pairwise([*self.tiers[1:], len(coupling)]):
+            coupling[known:end, :known] = np.linalg.solve(gram[:known, :known], cross[:known, known:end]).T
+        noise = response.var(axis=0)[:, None] / len(response)
+        return coupling**3 / (coupling**2 + _SIGNAL_OVER_NOISE * noise + np.finfo(float).tiny)
 
 
-def _whiten(free, pull, curvature, curvature_slope, coupling, factor, tiers):
-    pull = pull.copy()
-    for start, end in zip(tiers[-2::-1], tiers[:0:-1]):
-        pull[:, start:end] += (pull @ coupling[:, start:end]) * curvature_slope[:, start:end]
-    offset = free - free.mean(axis=0) - curvature @ coupling.T
-    return linalg.solve_triangular(factor, offset.T, lower=True).T, pull @ factor
-
-
-def _fit_coupling(whitened, scores, curvature, factor, tiers):
-    leading = curvature.shape[1]
-    coupling = np.zeros((whitened.shape[1], leading))
-    balance = whitened.std(axis=0) / scores.std(axis=0) if K["cv"] else 1.0
-    residual = whitened + balance * scores
-    gram, cross = curvature.T @ curvature + K["ridge"] * np.eye(leading), curvature.T @ residual
-    for known, end in zip(tiers[1:], [*tiers[2:], None]):
-        coupling[known:end, :known] = np.linalg.solve(gram[:known, :known], cross[:known, known:end]).T
-    if K["shrink"]:
-        noise = residual.var(axis=0)[:, None] / len(residual)
-        coupling *= coupling**2 / (coupling**2 + K["shrink"] * noise)
-    return factor @ coupling
-
-
-def _fit_factor(whitened, scores):
+def _correction(whitened: Floats, scores: Floats, widening: float) -> Floats:
+    """The root of the geometric mean of the draws' covariance and the inverse of the gradients'."""
     count, size = whitened.shape
-    trust = K["trust"] * size * np.eye(size)
-    whitened, scores = whitened - whitened.mean(axis=0), scores - scores.mean(axis=0)
-    spread, stiffness = whitened.T @ whitened + trust, scores.T @ scores + trust
-    root = linalg.cholesky(spread, lower=True)
-    squares, directions = linalg.eigh(root.T @ stiffness @ root, driver="evd")
-    return triangular_root(root @ (directions * squares**-0.25))
+    # One draw beside a cliff would otherwise shrink a whole direction.
+    strain = np.linalg.norm(scores, axis=1, keepdims=True)
+    scores = scores * np.minimum(1, _OUTLIER * np.median(strain) / strain)
+    old = _OLD_DRAWS_A_PARAMETER * size * np.eye(size)
+    root = linalg.cholesky(whitened.T @ whitened + old, lower=True)
+    squares, directions = linalg.eigh(root.T @ (scores.T @ scores + old) @ root, driver="evd")
+    balanced = triangular_root(root @ (directions * squares**-0.25))
+    if not widening:
+        return balanced
+    # By Stein's identity, the covariance exceeds the balanced one by half that of the residuals.
+    residuals = linalg.solve_triangular(balanced, whitened.T, lower=True).T + scores @ balanced
+    return balanced @ linalg.cholesky(
+        np.eye(size) + widening * residuals.T @ residuals / (2 * count), lower=True
+    )

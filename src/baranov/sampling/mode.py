@@ -8,7 +8,7 @@ from scipy import linalg, optimize
 from baranov.numerics.lanes import Floats, pad
 from baranov.sampling.bends import WIDTH_IN_SDS, Bends
 from baranov.sampling.coordinates import evaluate_rows
-from baranov.sampling.geometry import Geometry
+from baranov.sampling.geometry import Geometry, triangular_root
 from baranov.sampling.state import SamplingError
 from baranov.target import Target
 
@@ -24,6 +24,8 @@ class Mode:
     log_density: float
     covariance: Floats
     """The inverse curvature, on the natural scale. It means little for a parameter at its bound."""
+    log_mass: float
+    """Laplace's estimate of the posterior's weight about this mode, up to a constant."""
 
 
 def find_mode(target: Target, start: Floats | None = None) -> Mode:
@@ -31,7 +33,7 @@ def find_mode(target: Target, start: Floats | None = None) -> Mode:
     climb = Climb(target, target.start if start is None else start, jacobian_weight=0.0)
     climb.ascend(tolerance=1e-7)
     factor = climb.bends.slopes(climb.values)[1][:, None] * climb.factor
-    return Mode(climb.values, target.log_density(climb.values), factor @ factor.T)
+    return Mode(climb.values, target.log_density(climb.values), factor @ factor.T, climb.log_mass())
 
 
 class Climb:
@@ -60,8 +62,12 @@ class Climb:
             self._space = self.geometry().coordinates(self._target, self._jacobian_weight)
             position, gain = self._step_uphill(tolerance)
             curvatures = self._rescale(position)
-            if gain < max(100 * tolerance, 1e-4) ** 0.5 * 5 and curvatures.min() > _LEAST_CURVATURE:
+            if gain < max(300 * tolerance, 0.01) and curvatures.min() > _LEAST_CURVATURE:
                 return
+
+    def log_mass(self) -> float:
+        volume = np.log(self.bends.slopes(self.values)[1] * np.diag(self.factor)).sum()
+        return self._target.log_density(self.values) + float(volume)
 
     def fit_bends(self) -> None:
         """Make each bend as wide as suits the posterior's spread."""
@@ -104,9 +110,3 @@ class Climb:
         root = self.factor @ (directions / np.sqrt(np.maximum(np.abs(curvatures), _LEAST_CURVATURE)))
         self.factor = triangular_root(root)
         return curvatures
-
-
-def triangular_root(root: Floats) -> Floats:
-    """The Cholesky factor of `root @ root.T`, without squaring its condition number."""
-    upper = linalg.qr(root.T, mode="r", check_finite=False)[0]
-    return upper.T * np.sign(np.diag(upper))

@@ -133,7 +133,7 @@ def _transition(space: Coordinates, path: Trajectory, step: float, random: Gener
 def _adapt(tuning: Floats, excess_acceptance: float) -> None:
     """Robbins-Monro steps, then their running mean. A large first gain escapes a poor start."""
     tuning[UPDATES] += 1
-    tuning[LOG_STEP] += excess_acceptance * 1.5 / (1.0 + tuning[UPDATES] / 10) ** 0.75
+    tuning[LOG_STEP] += excess_acceptance / (1.0 + tuning[UPDATES] / 10) ** 0.75
     tuning[MEAN_LOG_STEP] += (tuning[LOG_STEP] - tuning[MEAN_LOG_STEP]) * 3 / (tuning[UPDATES] + 2)
 
 

@@ -13,6 +13,8 @@ from baranov.sampling.settings import SamplerSettings
 from baranov.sampling.state import GRADIENT_COST, ChainState
 from baranov.target import Target
 
+_PILOT_DEPTH = 7  # Bounds the cost of the pilot while the geometry is still poor.
+
 
 class Walker:
     def __init__(self, target: Target, settings: SamplerSettings, state: ChainState) -> None:
@@ -45,13 +47,15 @@ class Walker:
         return float(value[0]) if np.isfinite(gradient).all() else -np.inf
 
     def trajectories(
-        self, count: int, thin: int, target_acceptance: float = 0.0, with_gradients: bool = False
+        self, count: int, thin: int, target_acceptance: float = 0.0, is_pilot: bool = False
     ) -> tuple[Floats, Floats, Floats]:
-        """Values, gradients (if asked) and statistics of `count` NUTS draws."""
+        """Values, gradients (for a pilot) and statistics of `count` NUTS draws."""
         position, tuning = self._writable("position"), self._writable("step_tuning")
-        self._path = self._path or nuts.empty_trajectory(self.settings.max_tree_depth, len(position))
+        depth = min(self.settings.max_tree_depth, _PILOT_DEPTH) if is_pilot else self.settings.max_tree_depth
+        if self._path is None or len(self._path.energy) != 2**depth:
+            self._path = nuts.empty_trajectory(depth, len(position))
         values, stats = np.empty((count, len(self.target))), np.zeros((count, len(nuts.STATS)))
-        gradients = np.empty((count if with_gradients else 0, len(self.target)))
+        gradients = np.empty((count if is_pilot else 0, len(self.target)))
         arguments = (position, tuning, target_acceptance, thin, self.random, values, gradients, stats)
         nuts.sample(self.space, self._path, *arguments)
         self.state.evaluations += GRADIENT_COST * (int(stats[:, nuts.STEPS].sum()) + len(gradients))

@@ -4,6 +4,7 @@ It is a list of stages. A chain's state says how far it has come, so warm-up can
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,15 +18,18 @@ from baranov.sampling.state import GRADIENT_COST, SamplingError
 from baranov.sampling.walker import Walker
 
 W = dict(
-    pilot=1000,
-    shares=(0.04, 0.11, 0.25, 0.6),
-    tune=120,
-    sweeps=500,
-    acc=0.8,
-    pacc=0.75,
+    pilot=1400,
+    shares=(0.03, 0.07, 0.2, 0.7),
+    tune=150,
+    sweeps=600,
+    acc=0.88,
+    pacc=0.8,
     inh=300,
     ishares=(0.15, 0.85),
+    mh=1.0,
+    nuts=0.0,
 )
+_NEGLIGIBLE_MODE = math.log(1000)
 _DISPERSION = 2.0
 _BLOCK_ACCEPTANCE = 0.3
 _MOST_PILOT_DRAWS = 1500
@@ -52,9 +56,9 @@ def stages(settings: SamplerSettings, inherited: bool) -> list[Stage]:
         pilot = min(pilot, settings.warmup)
     arrival, *windows = (round(pilot * share) for share in (W["ishares"] if inherited else W["shares"]))
     plan = [Begin(0), TuneStep(arrival, W["pacc"])]
-    for window in windows:
+    for number, window in enumerate(windows, 1):
         thin = math.ceil(max(window, 1) / _MOST_PILOT_DRAWS)
-        plan.append(Pilot(window // thin, thin))
+        plan.append(Pilot(window // thin, thin, W[settings.sampler] if number == len(windows) else 0.0))
     if settings.sampler == "nuts":
         return [*plan, TuneStep(tuning, settings.target_acceptance or W["acc"])]
     sweeps = W["sweeps"] if settings.warmup is None else settings.warmup
@@ -71,17 +75,24 @@ class Begin(Stage):
         if start is not None:
             start = _inside_bounds(walker, start)
         if len(arrays.get("order", ())) != len(target):
-            starts = (target.start, *target.other_starts)
-            climb = Climb(target, starts[walker.state.chain % len(starts)] if start is None else start)
-            climb.ascend(tolerance=0.03)
-            climb.fit_bends()
-            climb.ascend(tolerance=0.03)
-            walker.adopt(climb.geometry())
-            walker.state.evaluations += GRADIENT_COST * climb.gradients
+            _adopt_a_mode(walker, (target.start, *target.other_starts) if start is None else (start,))
         arrays["position"] = _dispersed(walker) if start is None else walker.geometry.whiten(target, start)
         if walker.log_density(arrays["position"]) == -np.inf:
             raise SamplingError("the log density is not finite where the chain starts; choose another start")
         arrays["step_tuning"] = np.array([math.log(0.5 * len(target) ** -0.25)] * 2 + [0.0])
+
+
+def _adopt_a_mode(walker: Walker, starts: Sequence[Floats]) -> None:
+    """Chains take turns among the modes that matter. One left in a negligible mode might never leave it."""
+    climbs = [Climb(walker.target, start) for start in starts]
+    for climb in climbs:
+        climb.ascend(tolerance=0.03)
+        climb.fit_bends()
+        climb.ascend(tolerance=0.03)
+        walker.state.evaluations += GRADIENT_COST * climb.gradients
+    heaviest = max(climb.log_mass() for climb in climbs)
+    climbs = [climb for climb in climbs if not climb.log_mass() < heaviest - _NEGLIGIBLE_MODE]
+    walker.adopt(climbs[walker.state.chain % len(climbs)].geometry())
 
 
 def _inside_bounds(walker: Walker, start: Floats) -> Floats:
@@ -124,9 +135,10 @@ def _restart_step_tuning(walker: Walker) -> None:
 @dataclass(frozen=True)
 class Pilot(Stage):
     thin: int
+    widening: float
 
     def step(self, walker: Walker, count: int) -> None:
-        values, gradients, _ = walker.trajectories(count, self.thin, W["pacc"], with_gradients=True)
+        values, gradients, _ = walker.trajectories(count, self.thin, W["pacc"], is_pilot=True)
         _record(walker, "pilot", np.stack([values, gradients], axis=1))
 
     def finish(self, walker: Walker) -> None:
@@ -135,7 +147,7 @@ class Pilot(Stage):
         pilot = walker.arrays["pilot"]
         values, gradients = pilot[:, 0], pilot[:, 1]
         groups = blocks.groups(walker.target, walker.settings)
-        walker.adopt(learn(walker.target, walker.geometry, values, gradients, groups))
+        walker.adopt(learn(walker.target, walker.geometry, values, gradients, groups, widening=self.widening))
         walker.arrays["position"] = walker.geometry.whiten(walker.target, values[-1])
         # Later windows reuse these draws, except the earliest, which came from a poorer geometry.
         walker.arrays["pilot"] = pilot[-self.length :]
