@@ -1,3 +1,38 @@
-"""Bayesian fish stock assessment as a distributed MCMC service on Ray."""
+"""Bayesian fish stock assessment as a distributed MCMC service on Ray.
 
-__version__ = "0.1.0"
+The names here are the public interface; everything else may change between releases. They load on first
+use, since `baranov --help` and Ray's workers import this package and need none of them.
+"""
+
+import importlib
+from typing import Any
+
+from baranov.version import __version__
+
+_EXPORTS = {
+    "InputError": "errors",
+    "RunError": "failures",
+    "Parameter": "target",
+    "Target": "target",
+    "calibrate": "workflows.study",
+    "check": "workflows.check",
+    "init": "workflows.init",
+    "open_draws": "workflows.sample",
+    "resume": "workflows.resume",
+    "run": "workflows.run",
+    "sample": "workflows.sample",
+    "status": "workflows.status",
+    "study": "workflows.study",
+    "write_report": "workflows.report",
+}
+__all__ = ["__version__", *_EXPORTS]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _EXPORTS:
+        raise AttributeError(f"module 'baranov' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"baranov.{_EXPORTS[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

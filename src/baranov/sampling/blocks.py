@@ -1,6 +1,7 @@
 """Which parameters move together, in what order, and how often."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
 
@@ -50,7 +51,7 @@ def block_edges(ordered_groups: Integers, leading: int) -> Integers:
     size = len(ordered_groups)
     cuts = np.unique([0, leading, size, *(np.flatnonzero(np.diff(ordered_groups)) + 1)])
     edges = [0]
-    for first, last in zip(cuts[:-1], cuts[1:], strict=True):
+    for first, last in pairwise(cuts):
         pieces = -(-(last - first) // (_LEADING_BLOCK if first < leading else _PLAIN_BLOCK))
         edges += [first + (last - first) * piece // pieces for piece in range(1, pieces + 1)]
     return np.array(edges, np.int64)

@@ -18,4 +18,5 @@ class SamplerSettings(BaseModel):
     blocks: dict[str, list[str]] = {}
     """Metropolis-Hastings groups that replace the model's: variables, or names with `*` as a wildcard."""
     target_acceptance: float | None = Field(None, gt=0, lt=1)
+    """For NUTS. A higher one takes shorter steps, which diverge less often."""
     max_tree_depth: int = Field(10, ge=1, le=15)

@@ -6,6 +6,7 @@ It is a list of stages. A chain's state says how far it has come, so warm-up can
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,18 +18,21 @@ from baranov.sampling.settings import SamplerSettings
 from baranov.sampling.state import GRADIENT_COST, SamplingError
 from baranov.sampling.walker import Walker
 
-W = dict(
-    pilot=1400,
-    shares=(0.03, 0.07, 0.2, 0.7),
-    tune=150,
-    sweeps=600,
-    acc=0.88,
-    pacc=0.8,
-    inh=300,
-    ishares=(0.15, 0.85),
-    mh=1.0,
-    nuts=0.0,
-)
+
+class _Recipe(NamedTuple):
+    pilot: int
+    """Trajectories from which the geometry is learned."""
+    widening: float
+    """Of the last geometry; see `learning.learn`."""
+    tuning: int
+    """Iterations that then tune the sampler's own steps."""
+
+
+_RECIPES = {"mh": _Recipe(1400, 1.0, 1000), "nuts": _Recipe(1000, 0.3, 125)}
+# Shares of the pilot: first to arrive from the start, then the windows after each of which it learns.
+_WINDOWS, _INHERITED_WINDOWS = (0.04, 0.08, 0.22, 0.66), (0.1, 0.9)
+_INHERITED_PILOT = 0.5
+_PILOT_ACCEPTANCE, _NUTS_ACCEPTANCE = 0.72, 0.88
 _NEGLIGIBLE_MODE = math.log(1000)
 _DISPERSION = 2.0
 _BLOCK_ACCEPTANCE = 0.3
@@ -48,22 +52,22 @@ class Stage:
 
 
 def stages(settings: SamplerSettings, inherited: bool) -> list[Stage]:
-    pilot, tuning = W["inh"] if inherited else W["pilot"], W["tune"]
+    pilot, widening, tuning = _RECIPES[settings.sampler]
+    if inherited:
+        pilot = round(pilot * _INHERITED_PILOT)
     if settings.warmup is not None and settings.sampler == "nuts":
-        tuning = settings.warmup // 8
-        pilot = settings.warmup - tuning
+        pilot, tuning = settings.warmup - settings.warmup // 8, settings.warmup // 8
     elif settings.warmup is not None:
-        pilot = min(pilot, settings.warmup)
-    arrival, *windows = (round(pilot * share) for share in (W["ishares"] if inherited else W["shares"]))
-    plan = [Begin(0), TuneStep(arrival, W["pacc"])]
+        pilot, tuning = min(pilot, settings.warmup), settings.warmup
+    arrival, *windows = (round(pilot * share) for share in (_INHERITED_WINDOWS if inherited else _WINDOWS))
+    plan = [Begin(0), TuneStep(arrival, _PILOT_ACCEPTANCE)]
     for number, window in enumerate(windows, 1):
         thin = math.ceil(max(window, 1) / _MOST_PILOT_DRAWS)
-        plan.append(Pilot(window // thin, thin, W[settings.sampler] if number == len(windows) else 0.0))
+        plan.append(Pilot(window // thin, thin, widening if number == len(windows) else 0.0))
     if settings.sampler == "nuts":
-        return [*plan, TuneStep(tuning, settings.target_acceptance or W["acc"])]
-    sweeps = W["sweeps"] if settings.warmup is None else settings.warmup
-    watched = min(sweeps // 4, _MOST_WATCHED_SWEEPS)
-    return [*plan, MakeBlocks(0), TuneBlocks(watched), WatchBlocks(watched), TuneBlocks(sweeps - 2 * watched)]
+        return [*plan, TuneStep(tuning, settings.target_acceptance or _NUTS_ACCEPTANCE)]
+    watched = min(tuning // 5, _MOST_WATCHED_SWEEPS)
+    return [*plan, MakeBlocks(0), TuneBlocks(watched), WatchBlocks(watched), TuneBlocks(tuning - 2 * watched)]
 
 
 class Begin(Stage):
@@ -138,7 +142,7 @@ class Pilot(Stage):
     widening: float
 
     def step(self, walker: Walker, count: int) -> None:
-        values, gradients, _ = walker.trajectories(count, self.thin, W["pacc"], is_pilot=True)
+        values, gradients, _ = walker.trajectories(count, self.thin, _PILOT_ACCEPTANCE, is_pilot=True)
         _record(walker, "pilot", np.stack([values, gradients], axis=1))
 
     def finish(self, walker: Walker) -> None:
@@ -149,7 +153,7 @@ class Pilot(Stage):
         groups = blocks.groups(walker.target, walker.settings)
         walker.adopt(learn(walker.target, walker.geometry, values, gradients, groups, widening=self.widening))
         walker.arrays["position"] = walker.geometry.whiten(walker.target, values[-1])
-        # Later windows reuse these draws, except the earliest, which came from a poorer geometry.
+        # The next window reuses this one's draws, but no earlier ones, which came from poorer geometries.
         walker.arrays["pilot"] = pilot[-self.length :]
         _restart_step_tuning(walker)
 
