@@ -7,7 +7,7 @@ use, since `baranov --help` and Ray's workers import this package and need none 
 import importlib
 from typing import Any
 
-from baranov.version import __version__
+__version__ = "0.1.0"
 
 _EXPORTS = {
     "InputError": "errors",
@@ -16,6 +16,8 @@ _EXPORTS = {
     "Target": "target",
     "calibrate": "workflows.study",
     "check": "workflows.check",
+    "import_asap": "workflows.importing",
+    "import_ss3": "workflows.importing",
     "init": "workflows.init",
     "open_draws": "workflows.sample",
     "resume": "workflows.resume",
