@@ -24,7 +24,7 @@ from baranov.store.run import open_run
 from baranov.store.storage import StorageError, open_storage
 from baranov.workflows.report import report
 from baranov.workflows.resume import resume
-from baranov.workflows.sample import sample
+from baranov.workflows.sample import open_draws, sample
 from baranov.workflows.status import status
 from tests.workflows.toys import QUICKLY, UnrulyPool, assert_same_run, gaussian, skewed, stored, use_pool
 
@@ -226,6 +226,7 @@ def test_extending_gives_the_run_that_was_longer_from_the_start(unbroken, tmp_pa
 def test_a_fit_ends_unconverged_at_its_cap_which_can_be_raised(unbroken, tmp_path):
     capped = sample(TARGETS, tmp_path, max_draws=60, **SETTINGS)
     assert (capped.exit_status, capped.fits["free"].record.draws) == (3, 60)
+    assert open_draws(tmp_path, "free").attrs["status"] == "not converged"
     assert resume(tmp_path, target=TARGETS, max_draws=20_000, **QUICKLY).converged
     assert_same_run(tmp_path, unbroken)
 

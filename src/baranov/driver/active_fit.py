@@ -156,7 +156,7 @@ class ActiveFit:
 
     def _finish(self, length: int) -> None:
         assert self._rule.latest is not None
-        self._writer.publish(length)
+        self._writer.publish(length, verdict="converged" if self._rule.latest.converged else "not converged")
         draws = self._writer.stored(length)
         # A chain that ran ahead is charged only for the draws that the fit keeps.
         at_length = self._costs_at.get(length, self._costs)
@@ -226,6 +226,7 @@ class ActiveFit:
             "variant": fit.variant,
             "priors": fit.priors,
             "sampler": self._settings.sampler,
+            "simulated_data": int(fit.model.simulated),
         }
         observations = fit.model.observations if self._kind.keeps_draws(fit.plan) else pd.DataFrame
         return DrawWriter(

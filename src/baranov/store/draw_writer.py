@@ -71,9 +71,9 @@ class DrawWriter:
                 files[key] = array.encode(chunk)
         self._storage.write_many(files)
 
-    def publish(self, length: int) -> None:
-        """Show readers the first `length` draws of every chain."""
-        if self._layout is None or (length == self.published and self._fixed_members):
+    def publish(self, length: int, *, verdict: str | None = None) -> None:
+        """Show readers the first `length` draws of every chain, and at the end whether they converged."""
+        if self._layout is None or (length == self.published and self._fixed_members and not verdict):
             return
         files = {} if self._fixed_members else self._fixed_files(self._layout)
         growing = {
@@ -88,7 +88,7 @@ class DrawWriter:
                 files[numbers.chunk_key(chunk)] = numbers.encode(
                     np.arange(_NUMBERING_CHUNK) + chunk * _NUMBERING_CHUNK
                 )
-        attributes = self._attributes | self._layout.attributes | {"draws": length}
+        attributes = self._attributes | self._layout.attributes | {"draws": length, "status": verdict or "sampling"}
         root = root_metadata(attributes, self._fixed_members | growing)
         shapes = {f"{path}/{METADATA}": to_json(metadata) for path, metadata in growing.items()}
         for batch in (files, shapes, {METADATA: to_json(root)}):
