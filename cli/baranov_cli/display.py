@@ -1,10 +1,12 @@
 """Plain text for a terminal or a pipe."""
 
+import contextlib
+import logging
 import math
 import os
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral, Real
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
@@ -60,3 +62,17 @@ def r_hat(value: float) -> str:
 
 def ess(value: float) -> str:
     return str(math.floor(value)) if math.isfinite(value) else "-"
+
+
+@contextlib.contextmanager
+def warnings_to(warn: Callable[[str], None]) -> Iterator[None]:
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            warn(record.getMessage())
+
+    logger, handler = logging.getLogger("baranov"), Handler(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)

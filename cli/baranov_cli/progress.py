@@ -2,10 +2,9 @@
 
 import contextlib
 import itertools
-import logging
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import typer
 from rich.console import Console, Group
@@ -17,7 +16,7 @@ from baranov.driver.progress import Progress
 from baranov.failures import RunError
 from baranov.store.records import FitRecord
 from baranov.workflows.status import RunStatus
-from baranov_cli.display import counted, duration, ess, printable, r_hat, say, table
+from baranov_cli.display import counted, duration, ess, printable, r_hat, say, table, warnings_to
 from baranov_cli.summary import FIT_COLUMNS, fit_rows, print_closing, resume_hint, state_of
 
 Report = Callable[[Progress], None]
@@ -31,7 +30,7 @@ def follow(work: Callable[[Report], RunStatus], folder: str, *, tables_only: boo
     """Call `work` with a progress callback, print its closing summary, and exit with its status."""
     display = _Terminal() if sys.stdout.isatty() and not Console().is_dumb_terminal else _Lines()
     try:
-        with contextlib.closing(display), _warnings_to(display.warn):
+        with contextlib.closing(display), warnings_to(display.warn):
             status = work(display)
     except KeyboardInterrupt:
         say(f"Stopped by Ctrl-C. To go on: {resume_hint(folder)}" if display.began else "Stopped by Ctrl-C.")
@@ -106,17 +105,3 @@ class _Terminal(_Lines):
 
     def close(self) -> None:
         self._live.stop()
-
-
-@contextlib.contextmanager
-def _warnings_to(warn: Callable[[str], None]) -> Iterator[None]:
-    class Handler(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            warn(record.getMessage())
-
-    logger, handler = logging.getLogger("baranov"), Handler(logging.WARNING)
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)

@@ -22,7 +22,7 @@ from baranov.sampling.settings import SamplerSettings
 from baranov.store.draws import StoredDraws
 from baranov.store.run import open_run
 from baranov.store.storage import StorageError, open_storage
-from baranov.workflows.report import report
+from baranov.workflows.report import write_report
 from baranov.workflows.resume import resume
 from baranov.workflows.sample import open_draws, sample
 from baranov.workflows.status import status
@@ -163,7 +163,7 @@ def test_a_finished_fit_with_damaged_draws_says_how_to_mend_it(unbroken, tmp_pat
     shutil.copytree(unbroken, tmp_path, dirs_exist_ok=True)
     (tmp_path / "fits/bounded.zarr/posterior/x/c.1.0.0").unlink()
     with pytest.raises(RunError, match=r"delete .*records/bounded\.json and resume"):
-        report(tmp_path, tables_only=True)
+        write_report(tmp_path, tables_only=True)
     (tmp_path / "records/bounded.json").unlink()
     resume(tmp_path, target=TARGETS, **QUICKLY)
     assert_same_run(tmp_path, unbroken)
@@ -191,7 +191,7 @@ def test_a_live_run_can_be_read_but_not_driven_twice(tmp_path, monkeypatch):
 
     def look(segment):
         if next(calls) in (0, 25):
-            seen.append(report(tmp_path, tables_only=True))
+            seen.append(write_report(tmp_path, tables_only=True))
             with pytest.raises(RunError, match=f"another driver .process {os.getpid()}"):
                 resume(tmp_path, target=TARGETS, **QUICKLY)
 

@@ -13,8 +13,8 @@ def report(
     tables_only: options.TablesOnly = False,
 ) -> None:
     """Write a run's tables and report from the draws that it has so far."""
-    from baranov.workflows.report import report
+    from baranov.workflows.report import write_report
     from baranov_cli.summary import print_closing
 
-    status = report(folder, reference_series=reference_series, tables_only=tables_only)
+    status = write_report(folder, reference_series=reference_series, tables_only=tables_only)
     print_closing(status, tables_only=tables_only)

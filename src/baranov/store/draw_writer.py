@@ -88,7 +88,9 @@ class DrawWriter:
                 files[numbers.chunk_key(chunk)] = numbers.encode(
                     np.arange(_NUMBERING_CHUNK) + chunk * _NUMBERING_CHUNK
                 )
-        attributes = self._attributes | self._layout.attributes | {"draws": length, "status": verdict or "sampling"}
+        attributes = (
+            self._attributes | self._layout.attributes | {"draws": length, "status": verdict or "sampling"}
+        )
         root = root_metadata(attributes, self._fixed_members | growing)
         shapes = {f"{path}/{METADATA}": to_json(metadata) for path, metadata in growing.items()}
         for batch in (files, shapes, {METADATA: to_json(root)}):

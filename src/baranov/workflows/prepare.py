@@ -61,8 +61,8 @@ def _chosen_pairs(study: Study, variants: Names, priors: Names, problems: Proble
     family = find_family(study.model)
     usual = list(family.fits(study.spec))
     known_variants, known_priors = family.choices(study.spec)
-    asked_variants = _names("--variants", variants, known_variants, problems)
-    asked_priors = _names("--priors", priors, known_priors, problems)
+    asked_variants = chosen_names("--variants", variants, known_variants, problems)
+    asked_priors = chosen_names("--priors", priors, known_priors, problems)
     pairs = usual
     if asked_variants or asked_priors:
         pairs = [
@@ -82,7 +82,7 @@ def _chosen_pairs(study: Study, variants: Names, priors: Names, problems: Proble
     return pairs
 
 
-def _names(flag: str, given: Names, known: Sequence[str], problems: Problems) -> list[str]:
+def chosen_names(flag: str, given: Names, known: Sequence[str], problems: Problems) -> list[str]:
     if given is None:
         return []
     parts = given.split(",") if isinstance(given, str) and given not in known else given

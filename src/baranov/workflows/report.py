@@ -13,7 +13,7 @@ from baranov.store.storage import open_storage
 from baranov.workflows.status import RunStatus, status_of
 
 
-def report(
+def write_report(
     folder: PathLike, *, reference_series: PathLike | None = None, tables_only: bool = False
 ) -> RunStatus:
     """Write `tables/`, `figures/` and `report.html` in `folder`. The run may still be running."""
