@@ -87,7 +87,7 @@ class _Converter:
         )
         start = "unfished" if self.assessment.start == "unfished" else "in balance with its first year's F"
         model.assumed.append(
-            f"Recruitment is Beverton-Holt, with steepness and variability estimated. The stock starts {start}."
+            f"Recruitment is Beverton-Holt, with estimated steepness and spread. The stock starts {start}."
         )
         if weights_file:
             model.assumed.append(

@@ -1,0 +1,1 @@
+"""Comparisons with other assessment programs, whose results are in docs/validation.md."""
