@@ -1,4 +1,4 @@
-title: Simulated red snapper, with Lorenzen natural mortality
+title: Red snapper with Lorenzen natural mortality
 stock: red_snapper/stock.yaml
 variants: red_snapper/variants.yaml
 priors:

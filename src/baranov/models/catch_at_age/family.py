@@ -81,7 +81,8 @@ def build(spec: Spec, tables: Tables, variant: str, priors: str) -> CatchAtAge:
 def describe_study(keys: StudyKeys, reader: Reader) -> tuple[dict[str, Any], list[tuple[Part, Stock | None]]]:
     """The spec, and the stock as described and under each variant: None where that is at fault."""
     source, problems = reader.source, reader.problems
-    base, variants = reader.part(keys.stock, ("stock",)), reader.part(keys.variants, ("variants",))
+    base = reader.stock(reader.part(keys.stock, ("stock",)))
+    variants = reader.part(keys.variants, ("variants",))
     sets = {
         name: reader.prior_set(reader.part(given, ("priors", name))) for name, given in keys.priors.items()
     }

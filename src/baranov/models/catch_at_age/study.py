@@ -81,6 +81,23 @@ class Reader:
     def note_file(self, path: Path) -> None:
         self.files.append(Path(os.path.relpath(path, self.source.parent)).as_posix())
 
+    def stock(self, part: Part | None, depth: int = 0) -> Part | None:
+        """A description laid over the one that it `extends`, if any."""
+        if part is None or "extends" not in part.content:
+            return part
+        changes = dict(part.content)
+        base = self.stock(self._extended(part, changes.pop("extends"), depth), depth + 1)
+        return base and Part(variant_description(base.content, changes), part.source, part.at)
+
+    def _extended(self, part: Part, name: Any, depth: int) -> Part | None:
+        if not isinstance(name, str):
+            self.problems.add(part.where("extends"), "should be the name of a file")
+        elif depth == _DEEPEST_EXTENSION:
+            self.problems.add(part.where("extends"), "these files extend each other in a circle; break it")
+        else:
+            return self.part(name, (), part.source)
+        return None
+
     def prior_set(self, part: Part | None, depth: int = 0) -> dict[str, Any] | None:
         if part is None:
             return None
@@ -93,13 +110,8 @@ class Reader:
             return None
         self.patterns += [(pattern, part.where("flat_on_log")) for pattern in options.flat_on_log]
         inherited: dict[str, Any] | None = {"entries": {}, "flat_on_log": []}
-        if options.extends and depth == _DEEPEST_EXTENSION:
-            self.problems.add(
-                part.where("extends"), "these prior sets extend each other in a circle; break it"
-            )
-            return None
         if options.extends:
-            inherited = self.prior_set(self.part(options.extends, (), part.source), depth + 1)
+            inherited = self.prior_set(self._extended(part, options.extends, depth), depth + 1)
         if valid is None or inherited is None:
             return None
         return {

@@ -38,9 +38,10 @@ NAME_COLUMN = {schema.name: schema.keys[0].name for schema in SCHEMAS}
 
 
 def read_tables(folder: Path, problems: Problems) -> tuple[Tables, bool]:
-    """The tables that could be read, without the optional ones that are empty; and whether all could."""
-    read = {schema.name: read_table(folder, schema, problems) for schema in SCHEMAS}
+    """The sound rows of each table, leaving out empty optional tables; and whether all were sound."""
+    before = len(problems.lines)
+    read = {schema.name: read_table(folder, schema, problems, partial=True) for schema in SCHEMAS}
     tables = {
         name: table for name, table in read.items() if table is not None and (len(table) or name == "catch")
     }
-    return tables, all(table is not None for table in read.values())
+    return tables, len(problems.lines) == before
