@@ -76,12 +76,11 @@ def summarise(data: Path, fits: pd.DataFrame) -> str:
         }
         relative = {name: values / known["true_ssb"] - 1 for name, values in estimates.items()}
         sizes = {name: np.median(np.abs(values)) for name, values in relative.items()}
+        best = min(sizes[name] for name in PROGRAMS.values())
         errors.append(
             {"Case": case, "Our CVs": cvs}
             | {name: f"{sizes[name]:.2%} ({np.median(relative[name]):+.2%})" for name in sizes}
-            | {
-                "Ours over the best": f"{sizes['baranov'] / min(sizes[name] for name in PROGRAMS.values()):.3f}"
-            }
+            | {"Ours over the best": f"{sizes['baranov'] / best:.3f}"}
         )
         covered = {name: known[f"true_{name}"].between(ours[name][0], ours[name][2]) for name in QUANTITIES}
         by_replicate = covered["ssb"].groupby("replicate").mean()
