@@ -22,7 +22,7 @@ def groups(target: Target, settings: SamplerSettings) -> Integers:
         for pattern in patterns:
             for index in matching(target, pattern):
                 labels[index] = (0, group)
-    numbers = {label: None for label in [*((0, group) for group in settings.blocks), *labels]}
+    numbers = dict.fromkeys([*((0, group) for group in settings.blocks), *labels])
     numbered = {label: number for number, label in enumerate(numbers)}
     return np.array([numbered[label] for label in labels])
 

@@ -7,7 +7,7 @@
 `factor` is lower triangular, so moving one coordinate moves only later parameters. `curvature` is the
 part of a leading parameter's straight value that is not linear in its free one. Through `coupling`, later
 parameters follow it, which keeps a ridge straight where it meets a bound. Leading parameters come in
-tiers, each within one group of lanes. A tier acts only on what follows it, so it adds nothing to the Jacobian.
+tiers, each within one group of lanes. A tier acts only on what follows, so the Jacobian is unchanged.
 """
 
 import math

@@ -22,6 +22,7 @@ LP, ACCEPTANCE, DIVERGING, ENERGY, DEPTH, STEPS, STEP_SIZE = range(len(STATS))
 LOG_STEP, MEAN_LOG_STEP, UPDATES = range(3)
 
 _DIVERGENCE = 1000.0
+_DIVERGENCE_PENALTY = 1.5  # Mean acceptance alone barely notices a stiff tail.
 
 
 class Trajectory(NamedTuple):
@@ -171,7 +172,8 @@ def sample(
                 path.natural_density[chosen],
             )
             if target_acceptance > 0:
-                _adapt(tuning, stats[draw, ACCEPTANCE] - target_acceptance)
+                penalty = _DIVERGENCE_PENALTY * stats[draw, DIVERGING] / thin
+                _adapt(tuning, stats[draw, ACCEPTANCE] - target_acceptance - penalty)
         locate(space, path.position[0], False)
         for index in range(len(space.values)):
             values[draw, index] = space.values[index]

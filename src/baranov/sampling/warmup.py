@@ -28,7 +28,7 @@ class _Recipe(NamedTuple):
     """Iterations that then tune the sampler's own steps."""
 
 
-_RECIPES = {"mh": _Recipe(1400, 1.0, 1000), "nuts": _Recipe(1000, 0.3, 125)}
+_RECIPES = {"mh": _Recipe(1400, 1.0, 1000), "nuts": _Recipe(1000, 0.3, 200)}
 # Shares of the pilot: first to arrive from the start, then the windows after each of which it learns.
 _WINDOWS, _INHERITED_WINDOWS = (0.04, 0.08, 0.22, 0.66), (0.1, 0.9)
 _INHERITED_PILOT = 0.5
