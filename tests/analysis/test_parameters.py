@@ -44,8 +44,8 @@ def test_the_classic_statistic_by_hand():
     ("posterior", "options", "expected"),
     [
         (stats.truncnorm(-4, 4, 4), {"lower": 0, "upper": 8}, ""),
-        (stats.truncnorm(-2, 6, 2), {"lower": 0, "upper": 8}, ""),
-        (stats.truncnorm(-1.6, 6.4, 1.6), {"lower": 0, "upper": 8}, "lower"),
+        (stats.truncnorm(-2.3, 5.7, 2.3), {"lower": 0, "upper": 8}, ""),
+        (stats.truncnorm(-2.1, 5.9, 2.1), {"lower": 0, "upper": 8}, "lower"),
         (stats.truncnorm(-8, 0, 8), {"lower": 0, "upper": 8}, "upper"),
         (stats.uniform(0, 8), {"lower": 0, "upper": 8}, "both"),
         (stats.expon(0.01, 0.003), {"lower": 0.01, "upper": 8, "log_scale": True}, "lower"),

@@ -79,6 +79,6 @@ def test_long_chains_are_read_in_slices_with_the_same_result(monkeypatch):
     sliced = analyse_run([fit], check_data=False)
     for name, table in whole.tables().items():
         pd.testing.assert_frame_equal(table, sliced.tables()[name])
-    spaced = fit.draws[:, ::3].reshape(-1, 2)
+    spaced = fit.draws[:, ::4].reshape(-1, 2)
     deviance = -2 * fit.model.pointwise_log_likelihood(spaced).sum(axis=1)
     np.testing.assert_allclose(sliced.results[0].deviance.ravel(), deviance)

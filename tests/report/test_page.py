@@ -47,6 +47,9 @@ def test_lines_and_bands_are_the_tables_whatever_its_order_or_the_users_style(dr
         restyled = page_of(figure)
     assert restyled == page_of(figure)
     axes = drawn[0].axes[0]
-    assert [line.get_xydata().tolist() for line in axes.lines] == [[[1, 10], [2, 20], [3, 30]], [[1, 5]]]
+    assert [line.get_xydata().tolist() for line in axes.lines if line.get_alpha() is None] == [
+        [[1, 10], [2, 20], [3, 30]],
+        [[1, 5]],
+    ]
     assert {tuple(point) for point in axes.collections[0].get_paths()[0].vertices} >= {(1, 9), (3, 32)}
     assert [text.get_text() for text in drawn[0].legends[0].get_texts()] == ["a", "_b"]

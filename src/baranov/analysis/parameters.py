@@ -14,7 +14,7 @@ from baranov.analysis.diagnostics import (
 from baranov.target import Target
 
 QUANTILES = {"q2.5": 0.025, "q50": 0.5, "q97.5": 0.975}
-BOUND_GAP = 0.15
+BOUND_GAP = 0.25
 
 
 def summarise_parameters(target: Target, draws: DrawArray) -> pd.DataFrame:
@@ -62,7 +62,7 @@ def pressed_bounds(target: Target, low: Floats, median: Floats, high: Floats) ->
     """`lower`, `upper`, `both` or nothing, for each parameter's 95% interval.
 
     An end presses on a bound if it is nearer to it than `BOUND_GAP` of its distance from the median.
-    For a normal posterior that is a bound within 1.8 standard deviations of the peak.
+    For a normal posterior that is a bound within 2.2 standard deviations of the peak.
     """
     points = np.array([target.lower, low, median, high, target.upper])
     on_log_scale = np.array([parameter.log_scale for parameter in target.parameters])

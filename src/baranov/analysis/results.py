@@ -17,7 +17,7 @@ from baranov.analysis.parameters import summarise_parameters
 from baranov.analysis.predictive import Predictions, check_predictions
 from baranov.models.base import Finding
 
-MOST_DRAWS = 6000
+MOST_DRAWS = 4000
 _DRAWS_FOR_LOO, _DRAWS_FOR_FINDINGS, _DRAWS_FOR_PREDICTIONS = 3000, 2000, 1000
 _TRACES = 6
 _VALUES_HELD = 8_000_000

@@ -1,6 +1,6 @@
 """Figures of lines with credible bands, made from tidy tables."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from baranov.analysis.diagnostics import Floats
 from baranov.models.base import Chart
 from baranov.report.blocks import Figure, Painter
 from baranov.report.formatting import in_words, shortened
@@ -82,21 +83,36 @@ def _series(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style]) -> li
 def _lines(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style], axes: "Axes") -> None:
     x, y, *band = (rows[column].to_numpy(float) for column in (chart.x, chart.y, *(chart.band or ())))
     series = _series(rows, chart, styles)
+    shades = []
     for chosen, style in series:
         order = np.flatnonzero(chosen)[np.argsort(x[chosen], kind="stable")]
         alone = len(order) == 1
         if band and alone:
-            axes.vlines(x[order], band[0][order], band[1][order], color=style["color"], alpha=0.4, lw=5)
+            _bars(axes, x[order], band[0][order], band[1][order], color=style["color"], alpha=0.4, lw=5)
         elif band:
-            shade = 0.25 if len(series) <= 3 else 0.1
-            axes.fill_between(
-                x[order], band[0][order], band[1][order], color=style["color"], alpha=shade, lw=0
-            )
+            known = order[np.isfinite(band[0][order] + band[1][order])]
+            edges = (np.append(x[known], x[known[::-1]]), np.append(band[0][known], band[1][known[::-1]]))
+            shades.append((np.column_stack(edges), style["color"]))
         axes.plot(x[order], y[order], **{"marker": "o" if alone else "", "markersize": 4, **style})
+    if shades:
+        _shade(axes, *zip(*shades, strict=True), alpha=0.25 if len(series) <= 3 else 0.1)
     if np.all(x % 1 == 0):
         whole_ticks(axes)
         if np.ptp(x) == 0:
             axes.set_xlim(x[0] - 1.5, x[0] + 1.5)
+
+
+def _shade(axes: "Axes", outlines: Sequence[Floats], colours: Sequence[str], alpha: float) -> None:
+    """All of a panel's bands at once. This and `_bars` cost a fraction of `fill_between` and `vlines`."""
+    from matplotlib.collections import PolyCollection
+
+    axes.add_collection(PolyCollection(outlines, facecolors=colours, alpha=alpha, lw=0), autolim=False)
+    axes.update_datalim(np.concatenate(outlines))
+
+
+def _bars(axes: "Axes", x: Floats, low: Floats, high: Floats, **style: Any) -> None:
+    ends = np.column_stack([low, high, np.full(len(x), np.nan)])
+    axes.plot(np.repeat(x, 3), ends.ravel(), solid_capstyle="butt", **style)
 
 
 def _dots(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style], axes: "Axes") -> None:
@@ -106,7 +122,7 @@ def _dots(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style], axes: "
     for at, (chosen, style) in enumerate(series):
         x = positions[chosen] + 0.6 * ((at + 0.5) / len(series) - 0.5)
         if band:
-            axes.vlines(x, band[0][chosen], band[1][chosen], color=style["color"])
+            _bars(axes, x, band[0][chosen], band[1][chosen], color=style["color"])
         axes.plot(x, y[chosen], "o", color=style["color"], markersize=4)
     axes.set_xticks(range(len(categories)), [shortened(c, 20) for c in categories], rotation=40, ha="right")
     axes.set_xlim(-0.5, len(categories) - 0.5)
@@ -117,5 +133,5 @@ def _overlay(below: Painter, rows: pd.DataFrame, chart: Chart, style: Style, axe
     x = rows[chart.x].to_numpy(float)
     if chart.band:
         low, high = (rows[column].to_numpy(float) for column in chart.band)
-        axes.vlines(x, low, high, color=style["color"], linewidth=0.6, alpha=0.45)
+        _bars(axes, x, low, high, color=style["color"], linewidth=0.6, alpha=0.45)
     axes.plot(x, rows[chart.y].to_numpy(float), **style)

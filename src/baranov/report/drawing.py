@@ -9,18 +9,16 @@ import math
 import textwrap
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import matplotlib.figure
 import matplotlib.style
-from matplotlib import ticker
-from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.lines import Line2D
 from PIL import Image
 
+from baranov.report import ticks
 from baranov.report.blocks import Figure
-from baranov.report.formatting import shortened, tick
+from baranov.report.formatting import shortened
 
 WIDTH = 11.0
 DOTS_PER_INCH = 115
@@ -36,10 +34,10 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.edgecolor": "#707070",
     "axes.xmargin": 0.03,
-    "xtick.labelsize": 8,
-    "ytick.labelsize": 8,
-    "xtick.major.size": 2.5,
-    "ytick.major.size": 2.5,
+    "xtick.labelsize": ticks.FONT_SIZE,
+    "ytick.labelsize": ticks.FONT_SIZE,
+    "xtick.major.size": ticks.LENGTH,
+    "ytick.major.size": ticks.LENGTH,
     "lines.linewidth": 1.3,
 }
 
@@ -54,13 +52,13 @@ def render(figure: Figure, *, simulated: bool = False) -> tuple[bytes, tuple[int
     size = canvas.get_width_height()
     pixels = Image.frombuffer("RGBA", size, canvas.buffer_rgba()).convert("RGB")
     content = io.BytesIO()
-    _with_palette(pixels).save(content, "PNG")
+    _with_palette(pixels, 40 if 0 < len(figure.legend) <= 4 else 128).save(content, "PNG")
     return content.getvalue(), size
 
 
-def _with_palette(pixels: Image.Image) -> Image.Image:
+def _with_palette(pixels: Image.Image, colours: int) -> Image.Image:
     """A third of the size. Quantising greys the background a little, so that is set back to white."""
-    indexed = pixels.quantize(128, Image.Quantize.FASTOCTREE)
+    indexed = pixels.quantize(colours, Image.Quantize.FASTOCTREE)
     palette = indexed.getpalette() or []
     background = 3 * indexed.crop((0, 0, 1, 1)).tobytes()[0]
     palette[background : background + 3] = (255, 255, 255)
@@ -113,8 +111,12 @@ def _lay_out(figure: Figure, simulated: bool) -> matplotlib.figure.Figure:
             ),
             sharey=page.axes[0] if figure.share_y and position else None,
         )
-        _prepare(axes, shortened(str(name), int((width + 0.4) / 0.066)), width, figure.log_y)
+        axes.set_title(shortened(str(name), int((width + 0.4) / 0.066)))
+        if figure.log_y:
+            axes.set_yscale("log")
+        ticks.prepare_ticks(axes, width, figure.log_y)
         paint(axes)
+        ticks.take_over_ticks(axes)
         if not (axes.has_data() or axes.texts):
             axes.text(0.5, 0.5, "no values", transform=axes.transAxes, ha="center", color="#707070")
     return page
@@ -123,32 +125,3 @@ def _lay_out(figure: Figure, simulated: bool) -> matplotlib.figure.Figure:
 def _legend_columns(labels: Sequence[str]) -> int:
     widths, room = [0.62 + _CHARACTER * len(label) for label in labels], WIDTH - 2 * _MARGIN
     return max(1, len(widths) if sum(widths) <= room else int(room / max(widths)))
-
-
-def _prepare(axes: Axes, title: str, width: float, log_y: bool) -> None:
-    axes.set_title(title)
-    if log_y:
-        axes.set_yscale("log")
-    steps = [1, 2, 5, 10]
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(min(10, max(4, round(2 * width))), steps=steps))
-    axes.yaxis.set_major_locator(_LogTicks() if log_y else ticker.MaxNLocator(5, steps=steps))
-    for axis, label_position in ((axes.xaxis, (0.5, -0.15)), (axes.yaxis, (-0.15, 0.5))):
-        axis.set_major_formatter(ticker.FuncFormatter(tick))
-        axis.set_minor_locator(ticker.NullLocator())
-        axis.set_label_coords(*label_position)
-
-
-class _LogTicks(ticker.LogLocator):
-    """Two to five round numbers, however narrow or wide the range."""
-
-    def tick_values(self, vmin: float, vmax: float) -> Sequence[Any]:
-        decades = math.log10(vmax / vmin) if 0 < vmin < vmax else 0
-        if decades < 0.75:
-            values = list(ticker.MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(vmin, vmax))
-        else:
-            multiples = (1, 2, 5) if decades < 1.5 else (1, 3) if decades < 2.5 else (1,)
-            powers = range(
-                math.floor(math.log10(vmin)), math.ceil(math.log10(vmax)) + 1, int(decades / 5) + 1
-            )
-            values = [multiple * 10.0**power for power in powers for multiple in multiples]
-        return [value for value in values if vmin <= value <= vmax]

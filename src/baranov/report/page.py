@@ -1,9 +1,11 @@
 """Writes sections as one HTML file that needs nothing else, and their figures as files."""
 
 import base64
+import gc
 import hashlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from importlib import resources
 
@@ -58,17 +60,30 @@ def write_page(
     environment.globals.update(
         pictures=pictures, cells=_cells, kind=lambda block: type(block).__name__, most_rows=MOST_ROWS
     )
-    page = environment.from_string(template).render(
-        title=title,
-        subtitle=subtitle,
-        banners=[SIMULATED, *banners] if simulated else banners,
-        simulated=simulated,
-        sections={anchors.claim(section.title.lower()): section for section in sections if section.blocks},
-        style=style,
-        script=script,
-        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-    )
+    with _sparing_the_collector():
+        page = environment.from_string(template).render(
+            title=title,
+            subtitle=subtitle,
+            banners=[SIMULATED, *banners] if simulated else banners,
+            simulated=simulated,
+            sections={
+                anchors.claim(section.title.lower()): section for section in sections if section.blocks
+            },
+            style=style,
+            script=script,
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+        )
     write("report.html", page.encode("utf-8", "replace"))
+
+
+@contextmanager
+def _sparing_the_collector() -> Iterator[None]:
+    """Figures leave cycles behind. Each sweep for them would also visit every object of numba and SciPy."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 def _parts(figure: Figure) -> list[Figure]:
@@ -85,11 +100,10 @@ def _parts(figure: Figure) -> list[Figure]:
 
 
 def _cells(table: Table) -> list[list[Mapping[str, str]]]:
-    shown = table.frame.head(MOST_ROWS)
-    columns = [
-        [_cell(str(name), value, _is_whole(column)) for value in column.tolist()]
-        for name, column in ((name, shown.iloc[:, at]) for at, name in enumerate(shown.columns))
-    ]
+    columns = []
+    for name, column in table.frame.head(MOST_ROWS).items():
+        whole = _is_whole(column)
+        columns.append([_cell(str(name), value, whole) for value in column.tolist()])
     return [list(row) for row in zip(*columns, strict=True)]
 
 
@@ -111,6 +125,6 @@ def _cell(column: str, value: object, whole: bool) -> Mapping[str, str]:
             text = f"{amount:,.0f}"
         else:
             text = number(amount)
-        return {"text": text, "style": "short", "tone": ""}
+        return {"text": text, "style": "", "tone": ""}
     text = MISSING if value is None or value is pd.NA else str(value)
-    return {"text": text, "style": "short" if len(text) <= 26 else "long", "tone": ""}
+    return {"text": text, "style": "" if len(text) <= 30 else "long", "tone": ""}

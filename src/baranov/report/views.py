@@ -41,15 +41,17 @@ class View:
         return (f"{name}-{self.name}", f"{title}: {self.label}") if self.label else (name, title)
 
 
-def by_view(run: RunResults, blocks_of: Callable[[View], Iterable[Block]]) -> list[Block]:
-    """A menu of all variants under each prior set, then of each variant under all prior sets."""
+def by_view(
+    run: RunResults, blocks_of: Callable[[View], Iterable[Block]], *, each_variant: bool = True
+) -> list[Block]:
+    """A menu of all variants under each prior set; then, with `each_variant`, of each by itself."""
     views = [View("", "", run.results)]
     by_priors, by_variant = grouped(run.results, "priors"), grouped(run.results, "variant")
     if len(run.results) > _FITS_IN_ONE_FIGURE and len(by_variant) > 1:
         views = [
             View(f"all-{name}", f"all variants, {name} priors", fits) for name, fits in by_priors.items()
         ]
-        views += [View(name, name, fits) for name, fits in by_variant.items()]
+        views += [View(name, name, fits) for name, fits in by_variant.items() if each_variant]
     return _menu("Variant shown", views, blocks_of)
 
 

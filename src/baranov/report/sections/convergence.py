@@ -18,7 +18,7 @@ from baranov.report.views import by_fit, fit_name
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_PANELS, _MOST_M_PANELS, _POINTS, _MOST_CHAINS = 6, 3, 250, len(COLOURS)
+_PANELS, _MOST_M_PANELS, _POINTS, _MOST_CHAINS = 6, 3, 200, len(COLOURS)
 
 
 def section(run: RunResults) -> Section:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from baranov.analysis.tables import RunResults
-from baranov.report.blocks import Block, Figure, Section, Text
+from baranov.report.blocks import Block, Figure, Section, Table
 from baranov.report.charts import styles_for, whole_ticks
 from baranov.report.formatting import in_words, shortened
 
@@ -47,7 +47,10 @@ def section(run: RunResults) -> Section:
                     tick_room=0.35 + 0.068 * max(len(name) for name, _, _ in shown),
                 )
             )
-    return Section("The data", [*blocks, *(Text(note, "note") for note in notes)])
+    return Section(
+        "The data",
+        [*blocks, Table(pd.DataFrame({"How the data were used": list(notes)}))] if notes else blocks,
+    )
 
 
 def _paint(sources: list[tuple[str, np.ndarray, str]], axes: "Axes") -> None:

@@ -35,7 +35,9 @@ def series_section(run: RunResults) -> Section:
 
 
 def composition_section(run: RunResults) -> Section:
-    return Section("Fits to compositions", [*by_view(run, _compositions), *by_fit(run, _residuals)])
+    return Section(
+        "Fits to compositions", [*by_view(run, _compositions, each_variant=False), *by_fit(run, _residuals)]
+    )
 
 
 def _series(view: View) -> Iterator[Block]:

@@ -27,7 +27,7 @@ def checks_section(run: RunResults) -> Section:
         "real data lie further from the model than simulated data do: the model misses something, or the "
         "stated CVs or sample sizes claim too much precision. Either makes the credible intervals too narrow."
     )
-    return Section("Predictive checks", [introduction, *by_view(run, _checks)])
+    return Section("Predictive checks", [introduction, *by_view(run, _checks, each_variant=False)])
 
 
 def _checks(view: View) -> Iterator[Block]:
@@ -59,11 +59,11 @@ def _checks(view: View) -> Iterator[Block]:
     rows = [
         _failing_source(fits) for _, fits in checks.merge(names[["kind", "name"]]).groupby(["kind", "name"])
     ]
-    unconverged = listing(result.label for result in view.results if not result.converged)
+    unconverged = listing(result.fit.name for result in view.results if not result.converged)
     yield Table(
         pd.DataFrame(rows),
         f"{len(names)} of {count(sources, 'data source')} have a p-value below {EXTREME_P} in a fit shown "
-        f"here. Ranges are over those fits{unconverged and f', including {unconverged}'}.",
+        f"here. Ranges are over those fits{unconverged and f'; not converged: {unconverged}'}.",
     )
     yield Text(
         "Look at these sources' fits and residuals. Then widen their CVs, lower their sample sizes or free "
