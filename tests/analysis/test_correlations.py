@@ -31,4 +31,4 @@ def test_confounding_is_grouped_by_variable():
     recruits = [Parameter("R", 0, labels={"year": year}) for year in (1990, 1991, 1992)]
     target = Target([Parameter("M", 0), *recruits, Parameter("q", 0), Parameter("f", 0)], no_density)
     matrix = np.array([[1, 0.6, 0.9, 0.2, -0.7, np.nan]])
-    assert confounded_with(target, matrix, 0) == "R[1991] +0.90 and 1 more R; q -0.70"
+    assert confounded_with(target, matrix, 0) == "R[1991] +0.90 (and 1 more); q -0.70"

@@ -3,6 +3,8 @@
 Each log observation is normal about a parameter, so draws need no sampler.
 """
 
+from types import MappingProxyType
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -27,6 +29,7 @@ class ToyModel(Model):
 
     mortality_parameters = ("M",)
     notes = ("Ages were pooled.",)
+    glossary = MappingProxyType({"M": "natural mortality at age 0"})
 
     def __init__(self, *, prior=None, bounds=(-3.0, 5.0), fleet="trawl", outlier=0.0, simulated=False):
         """`prior` is M's normal mean and standard deviation; None makes it uniform."""

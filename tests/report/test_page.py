@@ -1,12 +1,17 @@
+import io
 import re
 
 import matplotlib
 import numpy as np
 import pandas as pd
+from matplotlib.colors import to_rgb
+from PIL import Image
+from scipy import ndimage
 
 from baranov.models.base import Chart
+from baranov.report import ticks
 from baranov.report.blocks import Section, Table
-from baranov.report.charts import line_chart
+from baranov.report.charts import COLOURS, line_chart
 from baranov.report.page import MOST_PANELS, MOST_ROWS, write_page
 
 
@@ -53,3 +58,28 @@ def test_lines_and_bands_are_the_tables_whatever_its_order_or_the_users_style(dr
     ]
     assert {tuple(point) for point in axes.collections[0].get_paths()[0].vertices} >= {(1, 9), (3, 32)}
     assert [text.get_text() for text in drawn[0].legends[0].get_texts()] == ["a", "_b"]
+
+
+def test_each_band_has_its_lines_colour_in_the_saved_picture():
+    table = pd.DataFrame({"x": [0, 1, 0, 1], "y": [1, 1, 4, 4], "who": list("aabb")})
+    table = table.assign(low=table["y"] - 1, high=table["y"] + 1)
+    files = page_of(line_chart("bands", "Bands", "", table, Chart("x", "y", ("low", "high"), "who")))
+    picture = Image.open(io.BytesIO(files["figures/bands.png"])).convert("RGB")
+    white, *bands = [colour for _, colour in sorted(picture.getcolors(), reverse=True)[:3]]
+    assert white == (255, 255, 255)
+    expected = [255 * (0.75 + 0.25 * np.array(to_rgb(colour))) for colour in COLOURS[:2]]
+    np.testing.assert_allclose(sorted(bands), expected, atol=8)
+
+
+def test_ticks_drawn_directly_lie_where_matplotlib_puts_its_own(monkeypatch):
+    table = pd.DataFrame({"year": [1987, 2008], "fish": [3e3, 4e6]})
+    figure = line_chart("fish", "Fish", "", table, Chart("year", "fish"), log_y=True)
+
+    def ink():
+        return np.asarray(Image.open(io.BytesIO(page_of(figure)["figures/fish.png"])).convert("L")) < 160
+
+    ours = ink()
+    monkeypatch.setattr(ticks, "take_over_ticks", lambda axes: None)
+    theirs = ink()
+    assert not np.any(ours & ~ndimage.binary_dilation(theirs, iterations=3))
+    assert not np.any(theirs & ~ndimage.binary_dilation(ours, iterations=3))

@@ -46,7 +46,7 @@ def largest_correlations(names: Sequence[str], matrix: Floats, count: int = 10) 
 def confounded_with(target: Target, matrix: Floats, position: int, most: int = 3) -> str:
     """The variables most correlated with one parameter, each by its strongest member.
 
-    `R[west,1990] +0.95 and 43 more R; Q[east] -0.61`
+    `R[west,1990] +0.95 (and 43 more); Q[east] -0.61`
     """
     row = matrix[position]
     members: dict[str, list[int]] = {}
@@ -54,6 +54,6 @@ def confounded_with(target: Target, matrix: Floats, position: int, most: int = 3
         if other != position and abs(row[other]) >= CONFOUNDED:
             members.setdefault(target.parameters[other].variable, []).append(other)
     return "; ".join(
-        f"{target.names[strongest]} {row[strongest]:+.2f}" + (f" and {len(rest)} more {name}" if rest else "")
-        for name, (strongest, *rest) in list(members.items())[:most]
+        f"{target.names[strongest]} {row[strongest]:+.2f}" + (f" (and {len(rest)} more)" if rest else "")
+        for strongest, *rest in list(members.values())[:most]
     )

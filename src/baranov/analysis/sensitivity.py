@@ -33,7 +33,8 @@ class PowerScaling:
         """How far the distribution of `values` moves for each doubling of the power."""
         if not self._weights or np.ptp(values) == 0:
             return math.nan
-        return float(self._stats.power_scale_sense(values[None], *self._weights, *_POWERS))
+        lower, upper = self._weights
+        return float(self._stats.power_scale_sense(values[None], lower, upper, *_POWERS))
 
     def noise(self, values: Floats) -> float:
         """The sensitivity that Monte Carlo error alone can give, found by mismatching draws and weights.

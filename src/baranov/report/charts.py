@@ -95,17 +95,18 @@ def _lines(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style], axes: 
             shades.append((np.column_stack(edges), style["color"]))
         axes.plot(x[order], y[order], **{"marker": "o" if alone else "", "markersize": 4, **style})
     if shades:
-        _shade(axes, *zip(*shades, strict=True), alpha=0.25 if len(series) <= 3 else 0.1)
+        _shade(axes, shades, 0.25 if len(series) <= 3 else 0.1)
     if np.all(x % 1 == 0):
         whole_ticks(axes)
         if np.ptp(x) == 0:
             axes.set_xlim(x[0] - 1.5, x[0] + 1.5)
 
 
-def _shade(axes: "Axes", outlines: Sequence[Floats], colours: Sequence[str], alpha: float) -> None:
+def _shade(axes: "Axes", shades: Sequence[tuple[Floats, str]], alpha: float) -> None:
     """All of a panel's bands at once. This and `_bars` cost a fraction of `fill_between` and `vlines`."""
     from matplotlib.collections import PolyCollection
 
+    outlines, colours = [outline for outline, _ in shades], [colour for _, colour in shades]
     axes.add_collection(PolyCollection(outlines, facecolors=colours, alpha=alpha, lw=0), autolim=False)
     axes.update_datalim(np.concatenate(outlines))
 

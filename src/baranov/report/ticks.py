@@ -71,7 +71,7 @@ class _Ticks(Artist):
 
     def draw(self, renderer: RendererBase) -> None:
         axis, box = self._axis, self._axis.axes.bbox
-        point, height = renderer.points_to_pixels(1.0), renderer.get_canvas_width_height()[1]
+        point, height = self._axis.axes.figure.dpi / 72, renderer.get_canvas_width_height()[1]
         values = list(axis.get_majorticklocs())
         low, high = axis.get_transform().transform(axis.get_view_interval())
         shares = (axis.get_transform().transform(values) - low) / (high - low) if values else ()

@@ -1,7 +1,7 @@
 """The opening section: is natural mortality estimable?"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -15,10 +15,12 @@ from baranov.analysis.estimability import (
     moves_with_prior_set,
     sensitive_to_priors,
 )
+from baranov.analysis.predictive import EXTREME_P
 from baranov.analysis.tables import RunResults
 from baranov.report.blocks import Block, Details, Figure, Heading, Section, Table, Terms, Text, Tone
 from baranov.report.closing import headline
 from baranov.report.formatting import count, fixed, in_words, interval, listing, number, percent
+from baranov.report.sections.parameters import glossary, glossary_blocks
 from baranov.report.views import fit_label, fit_name
 
 if TYPE_CHECKING:
@@ -37,9 +39,9 @@ def section(run: RunResults, extras: Sequence[Section] = ()) -> Section:
     rows = run.estimability.to_dict("records")
     blocks: list[Block] = []
     if rows:
-        blocks = [Text(headline(run), "lead"), _by_parameter(run.estimability), _intervals(rows)]
+        blocks = [Text(headline(run), "lead"), *_misfit(run), _by_parameter(run), _intervals(rows)]
         blocks += [Heading("The evidence"), Table(pd.DataFrame(map(_evidence, rows)), _CAPTION)]
-        blocks += [*_next_steps(rows), _rule()]
+        blocks += [*glossary_blocks(run), _rule(), *_next_steps(rows)]
     elif any(len(result.natural_mortality) for result in run.results):
         blocks = [Text(f"{headline(run)} Natural mortality is fixed, so it is not put to the test.", "lead")]
     for extra in extras:
@@ -48,9 +50,27 @@ def section(run: RunResults, extras: Sequence[Section] = ()) -> Section:
     return Section("The answer", blocks)
 
 
-def _by_parameter(estimability: pd.DataFrame) -> Terms:
-    sentences = {}
-    for name, fits in estimability.groupby("parameter", sort=False):
+def _misfit(run: RunResults) -> Iterator[Text]:
+    checks = run.predictive_checks
+    if checks.empty or not checks["converged"].any():
+        return
+    sources = checks[checks["converged"]].groupby(["kind", "name"])["p_value"].max()
+    failing = int((sources < EXTREME_P).sum())
+    # One source in forty fails by chance.
+    if failing > 2 * EXTREME_P * len(sources):
+        yield Text(
+            f"No converged fit reproduces {failing} of the {count(len(sources), 'data source')} within their "
+            "stated errors (see Predictive checks), so the intervals below are likely to be too narrow.",
+            "caution",
+        )
+
+
+def _by_parameter(run: RunResults) -> Terms:
+    sentences, meanings = {}, {}
+    for fit in run.fits:
+        known = glossary(fit.model)
+        meanings |= {p.name: known[p.variable] for p in fit.model.target.parameters if p.variable in known}
+    for name, fits in run.estimability.groupby("parameter", sort=False):
         good = fits[fits["converged"]]
         parts = []
         if len(good) == 1:
@@ -62,7 +82,7 @@ def _by_parameter(estimability: pd.DataFrame) -> Terms:
         for verdict, alike in fits.groupby("verdict", sort=False):
             which = f" ({listing(map(fit_name, alike.to_dict('records')), 3)})" if len(fits) > 1 else ""
             parts.append(f"{in_words(str(verdict))}{which}.")
-        sentences[str(name)] = " ".join(parts)
+        sentences[f"{name}: {meanings[name]}" if name in meanings else str(name)] = " ".join(parts)
     return Terms(sentences)
 
 

@@ -1,12 +1,13 @@
 """Each fit's estimates, bounds and priors; and the largest correlations."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
 from baranov.analysis.results import FitResults
 from baranov.analysis.tables import RunResults
+from baranov.models.base import Model
 from baranov.report.blocks import Block, Details, Section, Table, Text
 from baranov.report.formatting import count, fixed, in_words, listing, number
 from baranov.report.views import by_fit
@@ -15,11 +16,28 @@ _SHOWN_UNFOLDED = 25
 
 
 def section(run: RunResults) -> Section:
-    return Section("Parameters", by_fit(run, _parameters))
+    return Section("Parameters", [*by_fit(run, _parameters), *glossary_blocks(run)])
 
 
 def correlations_section(run: RunResults) -> Section:
     return Section("Correlations", by_fit(run, _correlations))
+
+
+def glossary(model: Model) -> Mapping[str, str]:
+    """What each variable means, where the model says."""
+    return getattr(model, "glossary", {})
+
+
+def glossary_blocks(run: RunResults) -> Iterator[Block]:
+    meanings = {
+        variable: meaning
+        for fit in run.fits
+        for variable in dict.fromkeys(parameter.variable for parameter in fit.model.target.parameters)
+        if (meaning := glossary(fit.model).get(variable))
+    }
+    if meanings:
+        table = pd.DataFrame(meanings.items(), columns=["Name", "Meaning"])
+        yield Details("What the parameters' names mean", [Table(table)])
 
 
 def _parameters(result: FitResults) -> Iterator[Block]:
