@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Protocol
 
 import numpy as np
@@ -58,6 +59,9 @@ class Model:
 
     mortality_parameters: Sequence[str] = ()
     """The names of the estimated natural mortality parameters."""
+
+    glossary: Mapping[str, str] = MappingProxyType({})
+    """What each variable means, in a few words for a reviewer, such as `{"R": "recruits"}`."""
 
     def __init__(self, target: Target) -> None:
         self.target = target
