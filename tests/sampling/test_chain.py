@@ -110,14 +110,22 @@ def test_chains_and_seeds_have_streams_of_their_own():
 
 def test_blocks_accept_a_fifth_to_two_fifths_unless_at_their_cap():
     target, _, _ = correlated_gaussian(64)
-    # So short a pilot leaves the geometry rough, and some steps below their cap.
     parameters = [Parameter("x", 1.0, lower=0, log_scale=True, labels={"i": i}) for i in range(64)]
     for each in (target, known_target(parameters, power=-0.7, rate=1)):
         _, [(state, _)] = run_chains(each, 300, chains=1)
         tuning = state.arrays["block_tuning"]
         acceptance = tuning[:, metropolis.ACCEPTED] / tuning[:, metropolis.PROPOSED]
-        at_cap = tuning[:, metropolis.LOG_STEP] > np.log(0.9)
+        at_cap = tuning[:, metropolis.LOG_STEP] == 0
         assert np.all((acceptance > 0.2) & ((acceptance < 0.4) | at_cap))
+
+
+def test_a_large_block_leaves_one_coordinate_s_far_tail():
+    parameters = [Parameter("x", 0.0, upper=2.5, labels={"i": i}) for i in range(30)]
+    target, settings = known_target(parameters, precision=np.eye(30)), SamplerSettings()
+    state, _ = advance(target, settings, start_chain([2], 0), until=0)
+    state.arrays["position"] = np.where(np.arange(32) == 29, 7.0, state.arrays["position"])
+    values = advance(target, settings, state, until=30)[1].values[:, state.arrays["order"][29]]
+    assert np.mean(values > 2.3) < 0.3
 
 
 def test_divergences_survive_thinning():

@@ -1,8 +1,9 @@
 """Blocked Metropolis-Hastings on whitened coordinates, with the whole sweep compiled.
 
 A block moves its own coordinates, and every later parameter follows along the ridge. The proposal
-`z' = sqrt(1 - step^2) z + step * noise` is reversible for a Student-t distribution, which gives its
-Hastings term. At the cap, `step = 1`, a nearly Gaussian block takes independent draws.
+`z' = sqrt(1 - step^2) z + step * noise` is reversible for independent Student-t coordinates, which gives
+its Hastings term. At the cap, `step = 1`, a nearly Gaussian block takes independent draws. Each coordinate
+has a heavy tail of its own, as the bend at a bound gives it; with a shared one, chains stick in that tail.
 """
 
 import math
@@ -29,6 +30,8 @@ STATS = {"lp": float, "acceptance_rate": float}
 LP, ACCEPTANCE = range(len(STATS))
 # Columns of `tuning`, which has a row a block.
 LOG_STEP, PROPOSED, ACCEPTED = range(3)
+# Some proposals are shortened, to free a chain from places that the geometry describes badly.
+_SHORT_SHARE, _SHORTEST, _LONGEST = 0.15, 0.15, 0.7
 
 
 class Sweep(NamedTuple):
@@ -45,19 +48,17 @@ def _propose(
     position: Floats, change: Floats, first: int, last: int, step: float, random: Generator
 ) -> float:
     """Fill the block's part of `change`, and return the log of the Hastings term."""
-    size = last - first
-    # Heavy tails for a small block; a large one's radius would waste proposals on them.
-    freedom = 6.0 + 2.0 * size
-    radius = 0.0
+    # Heavy tails, but less so in a large block, where their mismatches add up.
+    freedom = 7.0 + (last - first) / 4
+    core = freedom - 1.5  # Scales the distribution to about unit spread.
+    memory, density_ratio = math.sqrt(1.0 - step * step), 1.0
     for coordinate in range(first, last):
-        radius += position[coordinate] ** 2
-    spread = step * math.sqrt((freedom + radius) / (2.0 * random.standard_gamma((freedom + size) / 2)))
-    memory, new_radius = math.sqrt(1.0 - step * step), 0.0
-    for coordinate in range(first, last):
-        proposed = memory * position[coordinate] + spread * random.standard_normal()
-        change[coordinate] = proposed - position[coordinate]
-        new_radius += proposed**2
-    return (freedom + size) / 2 * math.log((freedom + new_radius) / (freedom + radius))
+        current = position[coordinate]
+        variance = (core + current**2) / (2.0 * random.standard_gamma((freedom + 1) / 2))
+        proposed = memory * current + step * math.sqrt(variance) * random.standard_normal()
+        change[coordinate] = proposed - current
+        density_ratio *= (core + proposed**2) / (core + current**2)
+    return (freedom + 1) / 2 * math.log(density_ratio)
 
 
 @helper
@@ -100,9 +101,10 @@ def sample(
         for visit in range(thin * len(sweep.visits)):
             block = sweep.visits[visit % len(sweep.visits)]
             first, last = sweep.edges[block], sweep.edges[block + 1]
-            hastings = _propose(
-                position, sweep.change, first, last, math.exp(tuning[block, LOG_STEP]), random
-            )
+            step = math.exp(tuning[block, LOG_STEP])
+            if random.random() < _SHORT_SHARE:
+                step *= _SHORTEST + (_LONGEST - _SHORTEST) * random.random()
+            hastings = _propose(position, sweep.change, first, last, step, random)
             new_log_jacobian = _follow(space, sweep, first, last)
             new_natural = call_density(space.density, space.values, space.gradient, False)
             log_ratio = new_natural - natural + new_log_jacobian - log_jacobian + hastings

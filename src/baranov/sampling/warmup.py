@@ -35,7 +35,7 @@ _INHERITED_PILOT = 0.5
 _PILOT_ACCEPTANCE, _NUTS_ACCEPTANCE = 0.72, 0.88
 _NEGLIGIBLE_MODE = math.log(1000)
 _DISPERSION = 2.0
-_BLOCK_ACCEPTANCE = 0.3
+_BLOCK_ACCEPTANCE = 0.32
 _MOST_PILOT_DRAWS = 1500
 _MOST_WATCHED_SWEEPS = 500
 
@@ -195,6 +195,9 @@ def freeze(walker: Walker) -> None:
         walker.arrays.pop(name, None)
     if "block_tuning" in walker.arrays:
         tuning = np.array(walker.arrays["block_tuning"])
+        # A step that belongs at its cap only hovers just below it while it adapts.
+        eager = tuning[:, metropolis.ACCEPTED] > (_BLOCK_ACCEPTANCE + 0.03) * tuning[:, metropolis.PROPOSED]
+        tuning[eager & (tuning[:, metropolis.LOG_STEP] > math.log(0.85)), metropolis.LOG_STEP] = 0.0
         tuning[:, [metropolis.PROPOSED, metropolis.ACCEPTED]] = 0
         walker.arrays["block_tuning"] = tuning
     walker.state.warming_up = False
