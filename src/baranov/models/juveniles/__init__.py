@@ -1,0 +1,1 @@
+"""What `forrest`, `mcallister` and `gazey` share: their configuration, priors and summaries."""

@@ -1,0 +1,1 @@
+"""The stock reduction analysis that `forrest` and `mcallister` share."""
