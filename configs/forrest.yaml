@@ -12,10 +12,12 @@ priors:  # a number fixes a parameter
     Md0: {normal: [0, 0.05]}  # cut at 0; the paper gives it no prior
     R0: {lognormal: [150, 0.5]}
     CR: {lognormal: [150, 0.5]}
-    peak_age: {lognormal: [4, 0.3]}
-    dome_width: {lognormal: [0.5, 0.3]}
+    # As in the paper, the fall of the dome is taken from the assessment: SEDAR 52's western handline curve.
+    peak_age: 4.6
+    dome_width: [{lognormal: [0.5, 0.3]}, 0.34]
+    old_vulnerability: 0.026
     bycatch_vulnerability: [{lognormal: [1, 0.7]}, {lognormal: [0.2, 1]}]  # ages 1 and 2, against age 0
-    log_q: {uniform: [-30, 30]}
+    log_level: {uniform: [-30, 30]}  # each index's scale
     index_sd: 0.3
     tau: {log_uniform: [0.001, 10]}
 
@@ -28,8 +30,7 @@ variants:
     scenario: S1
     parameters: &assessment  # vulnerability is known, the indices weight themselves, and R0's prior is flat
       R0: {log_uniform: [10, 10000]}
-      peak_age: 4
-      dome_width: 0.45
+      dome_width: [0.5, 0.34]
       bycatch_vulnerability: [1, 0.15]
       index_sd: {log_uniform: [0.01, 10]}
   S2: {scenario: S2, parameters: *assessment}
@@ -49,10 +50,9 @@ simulation:
     Md0: 0.01
     R0: 150
     CR: 150
-    peak_age: 4
-    dome_width: 0.45
+    dome_width: [0.5, 0.34]
     bycatch_vulnerability: [1, 0.15]
-    log_q: -3
+    log_level: 0
     index_sd: 0.3
     tau: 0.1
 

@@ -14,10 +14,12 @@ priors:  # a number fixes a parameter
   paper:
     R0: {log_uniform: [1, 10000]}
     CR: 76  # a steepness of 0.95
-    peak_age: 4
-    dome_width: 0.45
-    bycatch_vulnerability: [1, 0.15]  # ages 1 and 2, against age 0
-    log_q: {uniform: [-30, 30]}
+    # The fall of the dome is SEDAR 52's western handline curve; the rest is rounded from `forrest` on that series.
+    peak_age: 4.6
+    dome_width: [0.4, 0.34]
+    old_vulnerability: 0.026
+    bycatch_vulnerability: [0.9, 0.15]  # ages 1 and 2, against age 0
+    log_level: {uniform: [-30, 30]}  # each index's scale
     index_sd: {log_uniform: [0.01, 10]}
     tau: {log_uniform: [0.001, 10]}  # only for a variant with fit_ages
 
@@ -29,4 +31,4 @@ variants:
 simulation:
   variant: age1
   recruitment_sd: 0
-  truth: {R0: 25, log_q: -3, index_sd: 0.3}
+  truth: {R0: 23, log_level: 0, index_sd: 0.15}

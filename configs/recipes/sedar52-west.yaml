@@ -6,7 +6,8 @@ years: [1872, 2016]
 oldest_age: 20
 
 catch:
-  commercial: {landings: [HL_W, LL_W], times: 2204.62262}
+  handline: {landings: HL_W, times: 2204.62262}
+  longline: {landings: LL_W, times: 2204.62262}
   recreational: {landings: [MRIP_W, HBT_W], times: 1000}
   # Of the fish released in a closed season, 82% die in the commercial fishery and 40% in the recreational.
   closed_season: [{discards: C_Clsd_W, times: 820}, {discards: R_Clsd_W, times: 400}]

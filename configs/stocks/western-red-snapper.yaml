@@ -11,7 +11,8 @@ growth:                             # SEDAR 52's curve, with lengths in centimet
   weight_power: 2.953
 
 fleets:
-  commercial: {fishery: directed, unit: weight}
+  handline: {fishery: directed, unit: weight}
+  longline: {fishery: directed, unit: weight}
   recreational: {fishery: directed, unit: fish}
   closed_season: {fishery: directed, unit: fish}
   shrimp: {fishery: bycatch, unit: fish}
@@ -29,7 +30,7 @@ age_composition:  # younger and older fish are pooled into the first and last of
 # Used only when a study has no data. These catches are invented, at about the real fishery's scale.
 simulated_design:
   catch:
-    commercial: {1872: 300000, 1945: 600000, 1970: 5000000, 1990: 2500000, 2000: 4000000, 2008: 2000000}
+    handline: {1872: 300000, 1945: 600000, 1970: 5000000, 1990: 2500000, 2000: 4000000, 2008: 2000000}
     recreational: {1950: 500000, 1980: 2000000, 1990: 700000, 2008: 300000}
     shrimp: {1946: 500000, 1960: 12000000, 1985: 18000000, 1995: 35000000, 2004: 25000000, 2008: 4000000}
   indices:

@@ -11,7 +11,7 @@ from baranov.models.gazey.model import DEVIATIONS, GazeyModel
 from baranov.models.gazey.settings import DOMAINS, GazeySettings
 from baranov.models.gazey.simulation import design_tables, simulate_samples
 from baranov.models.gazey.tables import check_tables, read_tables
-from baranov.models.juveniles.settings import Domain, check_truth, check_study, listed
+from baranov.models.juveniles.settings import Domain, check_study, check_truth, listed
 from baranov.models.priors import Prior
 from baranov.stock.documents import key_location, validate
 from baranov.stock.text import suggestion

@@ -60,7 +60,9 @@ def _check_beliefs(
             problems.add(key_location(source, (*at, name)), fault)
 
 
-def check_truth(truth: Truth, domains: Mapping[str, Domain], source: Path, at: Key, problems: Problems) -> None:
+def check_truth(
+    truth: Truth, domains: Mapping[str, Domain], source: Path, at: Key, problems: Problems
+) -> None:
     """How many true values a variable needs depends on the data, so any list passes here."""
     any_length = {name: replace(domain, lengths=range(1, sys.maxsize)) for name, domain in domains.items()}
     _check_beliefs(truth, any_length, source, (*at, "truth"), problems)

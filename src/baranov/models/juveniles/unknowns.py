@@ -31,7 +31,9 @@ class Unknowns:
         self._beliefs, self._domains = beliefs, domains
         self.entries: list[Entry] = []
 
-    def add(self, variable: str, start: float | Sequence[float], **labels: Sequence[str | int]) -> None:
+    def add(
+        self, variable: str, start: float | Sequence[float] | Floats, **labels: Sequence[str | int]
+    ) -> None:
         """One entry, or one for each label of the single dimension given."""
         places = [{dimension: label} for dimension, values in labels.items() for label in values]
         places, beliefs = places if labels else [{}], listed(self._beliefs[variable])

@@ -38,6 +38,7 @@ class Dynamics:
             stock, variant, first_observed - history.years[0] if variant.recruitment_sd else _NEVER
         )
         self._indices, self._compositions = self._lay_out_indices(stock), self._lay_out_compositions(stock)
+        self.index_of_value = np.arange(len(self.index_names)).repeat(np.diff(self._indices.first))
         self.data = self._reduction(history.catch)
 
     def follow(self, values: Floats) -> Trajectories:
@@ -49,14 +50,24 @@ class Dynamics:
         catches = np.concatenate([self.history.catch, np.broadcast_to(catch, (years, 2, 2))])
         return _follow(np.hstack([values, future]), self._reduction(catches))
 
+    def index_means(self, by_value: Floats) -> Floats:
+        """(..., index) from (..., observation)."""
+        first = self._indices.first
+        return np.add.reduceat(by_value[..., : first[-1]], first[:-1], axis=-1) / np.diff(first)
+
+    def log_catchability(self, values: Floats, expected: Floats) -> Floats:
+        """(draw, index), per million. `expected` is that of the draws' trajectories."""
+        levels = values[:, self.positions.log_level : self.positions.index_sd]
+        return levels - self.index_means(np.log(expected))
+
     def vulnerability(self, values: Floats) -> Floats:
         """(draw, fishery, age)."""
         result = np.zeros((len(values), 2, self.biology.ages))
-        distance = (
-            np.log(np.arange(1, self.biology.ages) / values[:, [layout.PEAK]]) / values[:, [layout.WIDTH]]
-        )
-        result[:, layout.DIRECTED, 1:] = np.exp(-0.5 * distance**2)
-        bycatch = values[:, layout.BYCATCH_VULNERABILITY : self.positions.log_q]
+        log_ratio = np.log(np.arange(1, self.biology.ages) / values[:, [layout.PEAK]])
+        width = np.take_along_axis(values, layout.WIDTH + (log_ratio > 0), axis=1)
+        floor = values[:, [layout.FLOOR]] * (log_ratio > 0)
+        result[:, layout.DIRECTED, 1:] = floor + (1 - floor) * np.exp(-0.5 * (log_ratio / width) ** 2)
+        bycatch = values[:, layout.BYCATCH_VULNERABILITY : self.positions.log_level]
         result[:, layout.BYCATCH, 0] = 1.0
         result[:, layout.BYCATCH, 1 : 1 + bycatch.shape[1]] = bycatch
         return result
@@ -68,7 +79,7 @@ class Dynamics:
         return layout.Indices(
             ages=pad(np.array([named[m] if isinstance(m, str) else ages == m for m in measures], float)),
             follows_fishery=_integers([measure == "vulnerable" for measure in measures]),
-            index=_integers([self.index_names.index(name) for name in rows["index"]]),
+            first=_integers([*np.flatnonzero(~rows["index"].duplicated()), len(rows)]),
             year=_integers(rows["year"]) - self.history.years[0],
             log_value=np.log(rows["value"].to_numpy(float)),
         )
@@ -100,7 +111,7 @@ class Dynamics:
             self._indices,
             self._compositions,
             expected=np.zeros(len(self._indices.year) + bins),
-            residual=np.zeros(bins),
+            residual=np.zeros(len(self._indices.year) + bins),
             population=layout.Population(*map(aligned_zeros, population)),
             slopes=layout.Slopes(*map(aligned_zeros, slopes)),
         )

@@ -70,7 +70,8 @@ def _compared(
 
 
 def _status(model: ReductionModel, values: Floats) -> dict[str, Floats]:
-    series, unfished = model.dynamics.follow(values).series, unfished_ssb(model.dynamics, values)
+    trajectories, unfished = model.dynamics.follow(values), unfished_ssb(model.dynamics, values)
+    series, log_q = trajectories.series, model.dynamics.log_catchability(values, trajectories.expected)
     return {
         "R0": values[:, layout.UNFISHED_RECRUITS],
         "CR": values[:, layout.COMPENSATION],
@@ -82,6 +83,7 @@ def _status(model: ReductionModel, values: Floats) -> dict[str, Floats]:
         "f": series["f"][:, -1],
         "bycatch_f": series["bycatch_f"][:, -1],
         "catch_shortfall": -np.expm1(-series["catch_shortfall"].max(axis=1)),
+        **{f"log_q[{name}]": log_q[:, at] for at, name in enumerate(model.dynamics.index_names)},
     }
 
 

@@ -6,14 +6,15 @@ from baranov.numerics.lanes import Floats, Integers
 
 DIRECTED, BYCATCH = range(2)
 BY_NUMBER, BY_WEIGHT = range(2)
-CROWDING, UNFISHED_RECRUITS, COMPENSATION, PEAK, WIDTH, BYCATCH_VULNERABILITY = range(6)
+CROWDING, UNFISHED_RECRUITS, COMPENSATION, PEAK, FLOOR, WIDTH = range(6)
+BYCATCH_VULNERABILITY = WIDTH + 2
 """Where the parameter vector holds `Md0`, `R0`, `CR` and the vulnerabilities. `Positions` has the rest."""
 
 SERIES = ("recruits", "age1", "age2plus", "ssb", "f", "bycatch_f", "catch_shortfall")
 
 
 class Positions(NamedTuple):
-    log_q: int
+    log_level: int
     index_sd: int
     tau: int
     deviations: int
@@ -43,7 +44,8 @@ class Indices(NamedTuple):
     """(index, age): what each fish counts for."""
     follows_fishery: Integers
     """(index): 1 if that is multiplied by the directed fishery's vulnerability."""
-    index: Integers
+    first: Integers
+    """An index's values are the observations `first[index]` to `first[index + 1]`."""
     year: Integers
     log_value: Floats
 
@@ -93,6 +95,6 @@ class Reduction(NamedTuple):
     indices: Indices
     compositions: Compositions
     expected: Floats  # (observation): indices, then the catch in each composition bin
-    residual: Floats  # (bin)
+    residual: Floats  # (observation)
     population: Population
     slopes: Slopes

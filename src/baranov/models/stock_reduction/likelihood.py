@@ -1,6 +1,6 @@
 """Lognormal indices and logistic-normal age compositions (Forrest's equations 18 and 21).
 
-The paper concentrates `q` and the variances out. Here they are parameters, which integrates them out.
+The paper concentrates the scales and variances out. Here they are parameters, which integrates them out.
 """
 
 import math
@@ -21,28 +21,50 @@ def _index_weights(index: int, age: int, stock: Reduction) -> Lanes:
     return weights
 
 
+@inline
+def _abundance(index: int, year: int, stock: Reduction) -> float:
+    counted = splat(0.0)
+    for age in range(0, stock.biology.ages, LANES):
+        counted = counted + _index_weights(index, age, stock) * load(stock.population.numbers, (year, age))
+    return total(counted) + SCARCEST
+
+
+@inline
+def _abundance_adjoint(index: int, year: int, d_abundance: float, stock: Reduction) -> None:
+    for age in range(0, stock.biology.ages, LANES):
+        add_to(stock.slopes.numbers, (year, age), d_abundance * _index_weights(index, age, stock))
+        if stock.indices.follows_fishery[index]:
+            counted = load(stock.population.numbers, (year, age))
+            add_to(stock.slopes.vulnerability, (DIRECTED, age), d_abundance * counted)
+
+
 @helper
 def index_likelihood(values: Floats, gradient: Floats, with_gradient: bool, stock: Reduction) -> float:
-    indices, numbers, slopes = stock.indices, stock.population.numbers, stock.slopes
+    """An index is scaled by its level, the mean of its expected logarithms, in place of `log(q)`.
+
+    The two differ by a shift, so a flat prior on one is flat on the other. But `q` follows the size of
+    the stock along a curved ridge, and the level is independent of it.
+    """
+    indices, abundance, residual = stock.indices, stock.expected, stock.residual
     result = 0.0
-    for row in range(len(indices.year)):
-        index, year = indices.index[row], indices.year[row]
-        log_q, sd = stock.positions.log_q + index, stock.positions.index_sd + index
-        counted = splat(0.0)
-        for age in range(0, stock.biology.ages, LANES):
-            counted = counted + _index_weights(index, age, stock) * load(numbers, (year, age))
-        abundance = stock.expected[row] = total(counted) + SCARCEST
-        residual = (indices.log_value[row] - values[log_q] - math.log(abundance)) / values[sd]
-        result -= 0.5 * (residual**2 + _LOG_2_PI) + math.log(values[sd]) + indices.log_value[row]
+    for index in range(len(indices.first) - 1):
+        level, sd = stock.positions.log_level + index, stock.positions.index_sd + index
+        first, end = indices.first[index], indices.first[index + 1]
+        centre = squares = mean_log = 0.0
+        for row in range(first, end):
+            abundance[row] = _abundance(index, indices.year[row], stock)
+            residual[row] = indices.log_value[row] - math.log(abundance[row])
+            centre += residual[row] / (end - first)
+            mean_log += indices.log_value[row] / (end - first)
+        for row in range(first, end):
+            squares += ((residual[row] - centre + mean_log - values[level]) / values[sd]) ** 2
+        result -= 0.5 * squares + (end - first) * (0.5 * _LOG_2_PI + math.log(values[sd]) + mean_log)
         if with_gradient:
-            gradient[log_q] += residual / values[sd]
-            gradient[sd] += (residual**2 - 1.0) / values[sd]
-            d_abundance = residual / (values[sd] * abundance)
-            for age in range(0, stock.biology.ages, LANES):
-                add_to(slopes.numbers, (year, age), d_abundance * _index_weights(index, age, stock))
-                if indices.follows_fishery[index]:
-                    exposed = load(indices.ages, (index, age)) * load(numbers, (year, age))
-                    add_to(slopes.vulnerability, (DIRECTED, age), d_abundance * exposed)
+            gradient[level] += (end - first) * (mean_log - values[level]) / values[sd] ** 2
+            gradient[sd] += (squares - (end - first)) / values[sd]
+            for row in range(first, end):
+                d_abundance = (residual[row] - centre) / (values[sd] ** 2 * abundance[row])
+                _abundance_adjoint(index, indices.year[row], d_abundance, stock)
     return result
 
 

@@ -52,9 +52,12 @@ class ReductionModel(JuvenileModel):
         unknowns.add("R0", self._ample_recruits())
         unknowns.add("CR", 50.0)
         unknowns.add("peak_age", 4.0)
-        unknowns.add("dome_width", 0.5)
+        unknowns.add("old_vulnerability", 0.1)
+        unknowns.add("dome_width", 0.5, side=["rising", "falling"])
         unknowns.add("bycatch_vulnerability", [0.3**age for age in bycatch_ages], age=bycatch_ages)
-        unknowns.add("log_q", self._rough_log_q(), index=dynamics.index_names)
+        unknowns.add(
+            "log_level", dynamics.index_means(dynamics.data.indices.log_value), index=dynamics.index_names
+        )
         unknowns.add("index_sd", 0.5, index=dynamics.index_names)
         unknowns.add("tau", 0.5, source=dynamics.source_names)
         unknowns.add("recruitment_deviation", 0.0, year=dynamics.deviation_years)
@@ -69,13 +72,6 @@ class ReductionModel(JuvenileModel):
         biology, catch = self.dynamics.biology, self.history.catch
         fish = catch[..., layout.BY_NUMBER] + catch[..., layout.BY_WEIGHT] / biology.weight[3]
         return float(4 * fish[:, layout.BYCATCH].max() + 50 * fish[:, layout.DIRECTED].max())
-
-    def _rough_log_q(self) -> list[float]:
-        indices, biology = self.dynamics.data.indices, self.dynamics.biology
-        numbers = biology.survivorship * math.exp(-biology.first_mortality) / 2
-        numbers[0] = 1.0
-        abundance = indices.ages @ numbers * self._ample_recruits()
-        return [indices.log_value[indices.index == at].mean() - math.log(x) for at, x in enumerate(abundance)]
 
     def sibling(self, variant: str) -> Self:
         """Another variant of the study, on the same tables and priors."""
@@ -121,7 +117,7 @@ class ReductionModel(JuvenileModel):
         return mortality
 
     def observations(self) -> pd.DataFrame:
-        sd = self.starting_values[self.dynamics.positions.index_sd + self.dynamics.data.indices.index]
+        sd = self.starting_values[self.dynamics.positions.index_sd + self.dynamics.index_of_value]
         fixed = not np.isin(self.unknowns.positions("index_sd"), self.estimated).any()
         indices = self.history.indices.rename(columns={"index": "name"})
         indices = indices.assign(kind="index", cv=np.sqrt(np.expm1(sd**2)) if fixed else np.nan)
@@ -176,15 +172,18 @@ class ReductionModel(JuvenileModel):
         return observations / totals.repeat(sizes, axis=1)
 
     def _expected(self, values: Floats) -> Floats:
-        expected, index = self.dynamics.follow(values).expected, self.dynamics.data.indices.index
-        expected[:, : len(index)] *= np.exp(values[:, self.dynamics.positions.log_q + index])
+        expected, index = self.dynamics.follow(values).expected, self.dynamics.index_of_value
+        expected[:, : len(index)] *= np.exp(self.dynamics.log_catchability(values, expected)[:, index])
         return self._normalised(expected)
 
     def _error_sd(self, values: Floats) -> Floats:
         data, positions = self.dynamics.data, self.dynamics.positions
         sources = data.compositions.source.repeat(np.diff(data.compositions.first))
         return np.hstack(
-            [values[:, positions.index_sd + data.indices.index], values[:, positions.tau + sources] ** 0.5]
+            [
+                values[:, positions.index_sd + self.dynamics.index_of_value],
+                values[:, positions.tau + sources] ** 0.5,
+            ]
         )
 
     def _observe(self, values: Floats, random: np.random.Generator) -> Floats:

@@ -10,6 +10,7 @@ from baranov.models.stock_reduction.layout import (
     COMPENSATION,
     CROWDING,
     DIRECTED,
+    FLOOR,
     PEAK,
     UNFISHED_RECRUITS,
     WIDTH,
@@ -20,13 +21,22 @@ from baranov.numerics.lanes import LANES, Floats, add_to, load, splat, total
 
 
 @inline
+def _dome(age: int, values: Floats) -> tuple[int, float, float]:
+    """Where this side's width is in `values`, the distance from the peak in such widths, and the height."""
+    width = WIDTH + (age > values[PEAK])
+    distance = math.log(age / values[PEAK]) / values[width]
+    return width, distance, math.exp(-0.5 * distance**2)
+
+
+@inline
 def _set_vulnerability(values: Floats, stock: Reduction) -> None:
-    """Directed: a dome, normal in the logarithm of age. Bycatch: 1 at age 0, then one value an age."""
+    """Directed: a dome in the logarithm of age, falling to a floor. Bycatch: 1, then one value an age."""
     vulnerability = stock.population.vulnerability
     for age in range(1, stock.biology.ages):
-        vulnerability[DIRECTED, age] = math.exp(-0.5 * (math.log(age / values[PEAK]) / values[WIDTH]) ** 2)
+        floor = values[FLOOR] if age > values[PEAK] else 0.0
+        vulnerability[DIRECTED, age] = floor + (1.0 - floor) * _dome(age, values)[2]
     vulnerability[BYCATCH, 0] = 1.0
-    for at in range(BYCATCH_VULNERABILITY, stock.positions.log_q):
+    for at in range(BYCATCH_VULNERABILITY, stock.positions.log_level):
         vulnerability[BYCATCH, 1 + at - BYCATCH_VULNERABILITY] = values[at]
 
 
@@ -34,11 +44,14 @@ def _set_vulnerability(values: Floats, stock: Reduction) -> None:
 def _vulnerability_adjoint(values: Floats, gradient: Floats, stock: Reduction) -> None:
     slopes = stock.slopes.vulnerability
     for age in range(1, stock.biology.ages):
-        distance = math.log(age / values[PEAK]) / values[WIDTH]
-        pull = slopes[DIRECTED, age] * stock.population.vulnerability[DIRECTED, age] * distance
-        gradient[PEAK] += pull / (values[WIDTH] * values[PEAK])
-        gradient[WIDTH] += pull * distance / values[WIDTH]
-    for at in range(BYCATCH_VULNERABILITY, stock.positions.log_q):
+        width, distance, height = _dome(age, values)
+        pull = slopes[DIRECTED, age] * height * distance / values[width]
+        if age > values[PEAK]:
+            gradient[FLOOR] += slopes[DIRECTED, age] * (1.0 - height)
+            pull *= 1.0 - values[FLOOR]
+        gradient[PEAK] += pull / values[PEAK]
+        gradient[width] += pull * distance
+    for at in range(BYCATCH_VULNERABILITY, stock.positions.log_level):
         gradient[at] += slopes[BYCATCH, 1 + at - BYCATCH_VULNERABILITY]
 
 

@@ -18,11 +18,12 @@ DOMAINS = {
     "R0": Domain(log_scale=True, block="productivity"),
     "CR": Domain(1.0, log_scale=True, block="productivity"),
     "peak_age": Domain(log_scale=True, block="vulnerability"),
-    "dome_width": Domain(log_scale=True, block="vulnerability"),
+    "old_vulnerability": Domain(reaches_lower=True, log_scale=True, block="vulnerability"),
+    "dome_width": Domain(lengths=range(2, 3), log_scale=True, block="vulnerability"),
     "bycatch_vulnerability": Domain(
         lengths=range(4), reaches_lower=True, log_scale=True, block="vulnerability"
     ),
-    "log_q": Domain(-math.inf),
+    "log_level": Domain(-math.inf),
     "index_sd": Domain(log_scale=True, block="variances"),
     "tau": Domain(log_scale=True, block="variances"),
 }

@@ -7,7 +7,7 @@ from typing import Any
 
 from baranov.errors import InputError, Problems
 from baranov.models.base import Model, Spec, Tables
-from baranov.models.juveniles.settings import Domain, check_truth, check_study, listed
+from baranov.models.juveniles.settings import Domain, check_study, check_truth, listed
 from baranov.models.stock_reduction.history import check_tables
 from baranov.models.stock_reduction.model import ReductionModel, table_name
 from baranov.models.stock_reduction.settings import ReductionSettings, Stock
