@@ -22,7 +22,8 @@ from baranov.models.juveniles.summaries import modes
 
 MEAN_Z = np.array([2.16, 1.25])
 RECRUITMENT_SD = 0.3  # About that of the paper's Table 7.
-# (q, delta). At q = 0.3, F is about the 0.5 that the paper quotes for 2001-2003; at 0.8, age 1 dies of little else.
+# (q, delta). At q = 0.3, F is about the 0.5 that the paper quotes for 2001-2003.
+# At 0.8, age 1 dies of little else.
 TRUTHS = {"neither": (0.0, 0.0), "effort": (0.3, 0.0), "strong effort": (0.8, 0.0), "density": (0.3, 1.82)}
 PAIRS = {
     "Z": ("density_dependent", "density_independent"),

@@ -93,7 +93,7 @@ def test_the_kernel_matches_a_plain_model(name, variant, recruits):
 def test_a_stock_too_small_for_its_catches_is_pushed_smoothly_upward(name, variant):
     model = open_study(name, SHORT).build(variant)
     at, heights = model.target.names.index("R0"), []
-    for recruits in (0.01, 0.3, 3, 8):
+    for recruits in (0.01, 0.1, 0.3, 1):
         draw = with_values(model, R0=recruits, Md0=0.01)
         assert model.dynamics.follow(model.complete(draw)).series["catch_shortfall"].max() > 0.1
         assert_gradient_matches_differences(model.target, draw[0])

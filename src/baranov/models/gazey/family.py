@@ -36,7 +36,7 @@ def resolve(
     spec = {
         "settings": settings.model_dump(mode="json", exclude_none=True) | {"data": folder and "."},
         "has_effort": not tables["effort"].empty,
-        "files": [settings.data] if settings.data and data is None else [],
+        "files": [],
     }
     return spec, tables
 

@@ -24,12 +24,29 @@ from baranov.target import Target
 
 DEVIATIONS = ("length_deviation", "recruitment_deviation", "age_deviation")
 
+_GLOSSARY = {
+    "Z": "total mortality per year at mean recruitment, at the age in brackets",
+    "M": "natural mortality per year at mean recruitment, at the age in brackets",
+    "delta": "density dependence: mortality grows as recruitment to this power",
+    "q": "fishing mortality for each unit of effort",
+    "K": "von Bertalanffy growth rate",
+    "mu": "mean length at the start of an age",
+    "sigma": "standard deviation of length at an age",
+    "alpha": "Dirichlet-multinomial concentration; a large one is multinomial",
+    "lambda": "selectivity of age 0 in its first months",
+    "length_deviation": "seasonal departure from the growth curve",
+    "recruitment_deviation": "log deviation of a year's recruitment",
+    "age_deviation": "log deviation of a sample's ratio of age 0 to age 1",
+}
+_DRAWS_AT_ONCE = 200
 _STRAYS = 0.01
 _DELTA_STARTS = (3.0, -3.0)  # The paper reached a different mode from each side.
 _BENDS = np.diff(np.eye(COHORT_MONTHS), 2, axis=0)
 
 
 class GazeyModel(JuvenileModel):
+    glossary = _GLOSSARY
+
     def __init__(self, settings: GazeySettings, tables: Tables, variant: str, priors: str) -> None:
         self.settings, self.variant = settings, settings.variants[variant]
         self._tables, self._priors_name = tables, priors
@@ -204,6 +221,10 @@ class GazeyModel(JuvenileModel):
         return np.hstack([(counts / counts.sum(axis=2, keepdims=True)).reshape(len(draws), -1), cpue])
 
     def pointwise_log_likelihood(self, draws: Floats) -> Floats:
+        batches = np.array_split(draws, math.ceil(len(draws) / _DRAWS_AT_ONCE))
+        return np.vstack([self._log_likelihood(batch) for batch in batches])
+
+    def _log_likelihood(self, draws: Floats) -> Floats:
         values, samples, size = self.complete(draws), self.survey.samples, np.sqrt(self.measured)
         (shares, log_cpue), counts = self._expected(values), self.proportions * size[:, None]
         lengths = gammaln(size + 1) - gammaln(counts + 1).sum(axis=1)

@@ -22,7 +22,19 @@ from baranov.models.stock_reduction.settings import DOMAINS, ReductionSettings, 
 from baranov.numerics.lanes import Floats
 from baranov.target import Target
 
-_REGION = {"region": ["all"]}
+_GLOSSARY = {
+    "Md0": "age-0 mortality added by each million age-0 fish",
+    "R0": "unfished recruits, in millions",
+    "CR": "compensation ratio of the stock-recruit curve",
+    "peak_age": "age most vulnerable to the directed fishery",
+    "old_vulnerability": "directed vulnerability of the oldest fish",
+    "dome_width": "width of the directed fishery's dome, in log age",
+    "bycatch_vulnerability": "vulnerability to bycatch, relative to age 0",
+    "log_level": "mean logarithm of an index's expected values",
+    "index_sd": "standard deviation of an index's logarithm",
+    "tau": "variance of an age composition's log proportions",
+    "recruitment_deviation": "log deviation of recruits from the stock-recruit curve",
+}
 
 
 def table_name(scenario: str | None, stem: str) -> str:
@@ -30,6 +42,8 @@ def table_name(scenario: str | None, stem: str) -> str:
 
 
 class ReductionModel(JuvenileModel):
+    glossary = _GLOSSARY
+
     def __init__(self, settings: ReductionSettings, tables: Tables, variant: str, priors: str) -> None:
         self.settings, self.variant, self._tables, self._priors_name = (
             settings,
@@ -88,7 +102,9 @@ class ReductionModel(JuvenileModel):
         table = self._tables.get(table_name(self.variant.scenario, "truth"))
         if table is None or self.scenario is None:
             return None
-        return self.sibling(self.scenario.variant), table["value"].to_numpy(float)[None]
+        model = self.sibling(self.scenario.variant)
+        # Tables cut short since they were simulated no longer match their truth.
+        return (model, table["value"].to_numpy(float)[None]) if len(table) == len(model.names) else None
 
     def derive(self, draws: Floats) -> xr.Dataset:
         values, years = self.complete(draws), self.history.years
@@ -102,7 +118,12 @@ class ReductionModel(JuvenileModel):
                 "selectivity": (("draw", "fleet", "age"), self.dynamics.vulnerability(values)),
                 **{name: (("draw", "region", "year"), x[:, None]) for name, x in quantities.items()},
             },
-            {**_REGION, "age": range(self.dynamics.biology.ages), "fleet": list(FISHERIES), "year": years},
+            {
+                "region": ["all"],
+                "age": range(self.dynamics.biology.ages),
+                "fleet": list(FISHERIES),
+                "year": years,
+            },
         )
 
     def _unfished_mortality(self, values: Floats) -> Floats:

@@ -53,7 +53,6 @@ class ReductionFamily:
                 return None
         scenarios, refusals = _simulate_scenarios(settings, tables, source)
         resolved = settings.model_dump(mode="json") | {"data": folder and "."}
-        files += [settings.data] if settings.data and data is None else []
         return {"settings": resolved, "refusals": refusals, "files": files}, {**tables, **scenarios}
 
     def fits(self, spec: Spec) -> Sequence[tuple[str, str]]:
@@ -102,6 +101,8 @@ class ReductionFamily:
                 if scenario.variant not in plain:
                     remedy = suggestion(scenario.variant, plain)
                     refuse((*key, "variant"), f"must be a variant without a scenario; {remedy}")
+                elif scenario.recruitment_sd and not settings.variants[scenario.variant].recruitment_sd:
+                    refuse((*key, "recruitment_sd"), "must be 0, as that variant's recruitment does not vary")
 
 
 def _read_tables(
