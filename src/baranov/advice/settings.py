@@ -12,6 +12,7 @@ def _not_yes_or_no(given: Any) -> Any:
 
 
 Amount = Annotated[float, BeforeValidator(_not_yes_or_no), Field(ge=0, allow_inf_nan=False)]
+Rate = Annotated[Amount, Field(le=100)]
 Years = Annotated[int, BeforeValidator(_not_yes_or_no), Field(ge=1)]
 
 
@@ -21,9 +22,9 @@ class Step(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
 
     catch: Amount | None = None
-    f: Amount | None = None
-    times_reference_f: Amount | None = None
-    times_recent_f: Amount | None = None
+    f: Rate | None = None
+    times_reference_f: Rate | None = None
+    times_recent_f: Rate | None = None
 
     @model_validator(mode="after")
     def _says_one_thing(self) -> Self:
@@ -46,7 +47,7 @@ class AdviceSettings(BaseModel):
     reference: Literal["msy", "spr"] = "msy"
     spr: Annotated[Amount, Field(gt=0, lt=1)] = 0.4
     overfished_below: Annotated[Amount, Field(gt=0, le=1)] = 0.5
-    bycatch: Annotated[Amount, Field(le=100)] = 1.0
+    bycatch: Rate = 1.0
     recent_years: Years = 3
     recruitment_years: Years | None = None
     projection_years: Annotated[Years, Field(le=200)] = 10
