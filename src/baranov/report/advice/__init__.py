@@ -1,0 +1,1 @@
+"""The report's sections on management advice, and the pages of retrospectives and profiles."""
