@@ -28,10 +28,10 @@ _CHAINS_A_FIT = 3
 # Iterations of warm-up, and kept draws. baranov's warm-up and thinning are its defaults.
 _LENGTHS = {
     "nuts": (None, 1000),
-    "mh": (None, 1000),
-    "random_walk": (10_000, 1600),
-    "numpyro": (150, 2500),
-    "nutpie": (500, 1000),
+    "mh": (None, 750),
+    "random_walk": (10_000, 1200),
+    "numpyro": (150, 2000),
+    "nutpie": (400, 800),
 }
 
 Sampler = Callable[[int, int], Chain]
@@ -46,16 +46,17 @@ def measure_efficiency(lorm: LorM, samplers: list[str], length: float) -> dict[s
         if name in PEERS and not (installed_version(name) and installed_version("jax"))
     }
     present = [name for name in samplers if name not in skipped]
+    # All compilation and mode-finding come first, so that a fault there costs no sampling.
+    prepared = {priors: _prepare(lorm, priors, present, length) for priors in PRIOR_SETS}
     return {
         "skipped": skipped,
-        "priors": {priors: _measure(lorm, priors, present, length) for priors in PRIOR_SETS},
+        "priors": {priors: _measure(lorm, priors, own) for priors, own in prepared.items()},
     }
 
 
-def _measure(lorm: LorM, priors: str, names: list[str], length: float) -> dict[str, Any]:
-    samplers = _prepare(lorm, priors, names, length)
+def _measure(lorm: LorM, priors: str, samplers: dict[str, Sampler]) -> dict[str, Any]:
     parameters = lorm.model(priors).target.names
-    chains: dict[str, list[list[Chain]]] = {name: [] for name in names}
+    chains: dict[str, list[list[Chain]]] = {name: [] for name in samplers}
     for seed in _SEEDS:  # Samplers take turns, so that a change in the machine's load hits all alike.
         for name, sampler in samplers.items():
             chains[name].append([sampler(seed, n) for n in range(_CHAINS_A_FIT if name in OURS else 1)])
