@@ -16,6 +16,8 @@ priors:
     speed: {lognormal: [0.33, 0.3]}
 fits:
   variants: [Mixing]
+sampling:
+  sampler: nuts
 # Not real: drawn from the parameters in that folder's truth.yaml.
 data: red_snapper/simulated_mixing
 simulated: true

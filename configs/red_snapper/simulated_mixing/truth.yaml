@@ -6,14 +6,12 @@ priors: weak
 seed: 1
 
 # A series runs geometrically `from` its first value `to` its last, times lognormal noise of that `sd`.
+# Recruits, shrimp effort and its catchability are drawn from their AR(1) processes.
 parameters:
   g: 4
   R0[eastern]: 4.0e+7
   R0[western]: 8.0e+7
   alpha_minus_1: 30
-  R[eastern]: {from: 2.0e+7, to: 2.5e+7, sd: 0.35}
-  R[western]: {from: 5.0e+7, sd: 0.35}
-  R_deviation: {normal: 1}
   speed[eastern]: 0.4
   speed[western]: 0.3
   shared_sd: 0.15
@@ -22,7 +20,6 @@ parameters:
   early_f[recreational_east]: 0.5
   early_f[recreational_west]: 0.2
   e_median: 0.9
-  Q_deviation: {normal: 1}
   f[handline_east]: {from: 0.3, to: 0.12, sd: 0.15}
   f[handline_west]: {from: 0.35, to: 0.2, sd: 0.15}
   f[longline_east]: {from: 0.04, to: 0.02, sd: 0.3}
@@ -31,8 +28,6 @@ parameters:
   f[recreational_west]: {from: 0.35, to: 0.2, sd: 0.15}
   f[closed_east]: {from: 0.1, to: 0.05, sd: 0.2}
   f[closed_west]: {from: 0.03, to: 0.02, sd: 0.2}
-  e[shrimp_east]: {from: 1.3, to: 0.5, sd: 0.1}
-  e[shrimp_west]: {from: 1.4, to: 0.6, sd: 0.1}
   Q[east]: -2
   Q[west]: -1
   # By age, leaving out the age that is fixed at 1.

@@ -48,7 +48,9 @@ class PlainModel:
     def rows(self, table, name):
         if table not in self.tables:
             return []
-        return self.tables[table][self.tables[table].iloc[:, 0] == name].sort_values("year").to_dict("records")
+        return (
+            self.tables[table][self.tables[table].iloc[:, 0] == name].sort_values("year").to_dict("records")
+        )
 
     def at_age(self, value, region, year):
         value = regional(value, region)
@@ -58,7 +60,9 @@ class PlainModel:
         return np.ones(len(self.ages)) * value
 
     def exact_age(self, season):
-        return self.ages + ((season - self.stock.birth_season) % self.stock.seasons + 0.5) / self.stock.seasons
+        return (
+            self.ages + ((season - self.stock.birth_season) % self.stock.seasons + 0.5) / self.stock.seasons
+        )
 
     def length(self, season):
         growth = self.stock.growth
@@ -108,7 +112,11 @@ class PlainModel:
 
     def m_label(self, region):
         settings = self.stock.natural_mortality
-        return (region,) if settings.by_region or (isinstance(settings.value, dict) and not settings.estimate) else ()
+        return (
+            (region,)
+            if settings.by_region or (isinstance(settings.value, dict) and not settings.estimate)
+            else ()
+        )
 
     def natural(self, region, year, season, varying=True):
         settings, label = self.stock.natural_mortality, self.m_label(region)
@@ -122,14 +130,18 @@ class PlainModel:
             value = 1.0 if settings.value is None else settings.value
             rate = self.at_age(value, region, year)
             if settings.estimate:
-                oldest = [self.at_age(value, r, y)[-1] for r in label or self.stock.regions for y in self.years]
+                oldest = [
+                    self.at_age(value, r, y)[-1] for r in label or self.stock.regions for y in self.years
+                ]
                 rate = rate * self.get("M", *label) / np.mean(oldest)
         return rate * (self.m_factor[label][year] if varying else 1.0) / self.stock.seasons
 
     def selectivity(self, key, source, region, year):
         if source.selectivity is None and getattr(source, "fleet", None):
             return self.selectivity(source.fleet, self.stock.fleets[source.fleet], region, year)
-        name = latest(source.selectivity, year) if isinstance(source.selectivity, dict) else source.selectivity
+        name = (
+            latest(source.selectivity, year) if isinstance(source.selectivity, dict) else source.selectivity
+        )
         name = name or key
         if name not in self.stock.selectivity:
             return np.ones(len(self.ages))
@@ -138,24 +150,36 @@ class PlainModel:
         if curve.form == "by_age":
             own = [age if curve.plateau is None else min(age, curve.plateau) for age in self.ages]
             pairs = zip(own, self.between(curve.ages), strict=True)
-            value = np.array([self.get("v", label, a, setting=curve.values.get(a)) if on else 0.0 for a, on in pairs])
+            value = np.array(
+                [self.get("v", label, a, setting=curve.values.get(a)) if on else 0.0 for a, on in pairs]
+            )
         else:
-            ages = np.mean([self.exact_age(s) for s in source.seasons], axis=0) if curve.exact_age else self.ages
+            ages = (
+                np.mean([self.exact_age(s) for s in source.seasons], axis=0) if curve.exact_age else self.ages
+            )
 
             def part(key):
-                return self.get(*([curve.names[key]] if key in curve.names else [key, label]), setting=getattr(curve, key))
+                return self.get(
+                    *([curve.names[key]] if key in curve.names else [key, label]), setting=getattr(curve, key)
+                )
 
             value = self.between(curve.ages) * special.expit((ages - part("a50")) / part("width"))
             if curve.form == "double_logistic":
                 value *= 1 - special.expit((ages - part("a50_down")) / part("width_down"))
-        return value / value.max() if curve.rescale or (curve.rescale is None and curve.form != "by_age") else value
+        return (
+            value / value.max()
+            if curve.rescale or (curve.rescale is None and curve.form != "by_age")
+            else value
+        )
 
     def kept(self, fleet, region, year, season):
         legal = self.longer_than(self.limit(fleet, year), season) if fleet.size_limit else 1.0
         return legal * (1 - self.at_age(fleet.released or 0.0, region, year))
 
     def limit(self, fleet, year):
-        return latest(fleet.size_limit, year) if isinstance(fleet.size_limit, dict) else fleet.size_limit or 0.0
+        return (
+            latest(fleet.size_limit, year) if isinstance(fleet.size_limit, dict) else fleet.size_limit or 0.0
+        )
 
     def fishing(self, name):
         _, fleet, region = self.fleets[name]
@@ -164,10 +188,15 @@ class PlainModel:
         years = sorted(year for year in years if year >= start)
         rates = {year: self.get(variable, name, year) for year in years}
         if fleet.varies and years:
-            logs, rho = np.log(list(rates.values())), self.get(f"rho_{variable}", name, setting=fleet.varies.correlation)
+            logs, rho = (
+                np.log(list(rates.values())),
+                self.get(f"rho_{variable}", name, setting=fleet.varies.correlation),
+            )
             series = logs[1:] - logs[0] if rho == 1 else logs - np.log(self.get(f"{variable}_median", name))
             if len(series):
-                self.ar1(series, self.get(f"sigma_{variable}", name, setting=fleet.varies.sd), rho, walk=rho == 1)
+                self.ar1(
+                    series, self.get(f"sigma_{variable}", name, setting=fleet.varies.sd), rho, walk=rho == 1
+                )
                 self.process -= logs[-len(series) :].sum()
         if fleet.effort:
             settings = fleet.effort if isinstance(fleet.effort, Effort) else Effort()
@@ -177,7 +206,9 @@ class PlainModel:
             rates = {year: q * drift[year] * effort for year, effort in rates.items()}
             for row in self.rows("effort", name):
                 if row["year"] < start:
-                    rates[row["year"]] = q * row["value"] * self.get("early_scale", name, setting=settings.early_scale)
+                    rates[row["year"]] = (
+                        q * row["value"] * self.get("early_scale", name, setting=settings.early_scale)
+                    )
         for year in range(self.years[0], start):
             if year not in rates and fleet.early_f is not None:
                 rates[year] = self.get("early_f", name, setting=fleet.early_f)
@@ -193,7 +224,9 @@ class PlainModel:
         total = self.natural(region, year, season)
         for name, (_, fleet, place) in self.fleets.items():
             if place == region and year in self.f[name]:
-                spared = (1 - regional(fleet.release_mortality, region)) * (1 - self.kept(fleet, region, year, season))
+                spared = (1 - regional(fleet.release_mortality, region)) * (
+                    1 - self.kept(fleet, region, year, season)
+                )
                 total = total + self.f[name][year] * self.encounters(name, year, season) * (1 - spared)
         return total
 
@@ -203,34 +236,49 @@ class PlainModel:
         order = self.seasons[birth - 1 :] + self.seasons[: birth - 1]
         ageing = np.eye(size, k=-1)
         ageing[-1, -1] = 1
-        numbers = np.linalg.solve(np.eye(size) - ageing * np.exp(-sum(map(mortality, order))), np.eye(size)[0])
+        numbers = np.linalg.solve(
+            np.eye(size) - ageing * np.exp(-sum(map(mortality, order))), np.eye(size)[0]
+        )
         by_season = {}
         for season in order:
             by_season[season], numbers = numbers, numbers * np.exp(-mortality(season))
         return by_season
 
     def shares(self, sub):
-        shares = np.array([(sub.settlement or {sub.home: 1}).get(region, 0.0) for region in self.stock.regions])
+        shares = np.array(
+            [(sub.settlement or {sub.home: 1}).get(region, 0.0) for region in self.stock.regions]
+        )
         return shares / shares.sum()
 
     def first_numbers(self, name, sub):
         initial, first = self.stock.initial, self.years[0]
         ages = self.ages[1:] if self.stock.birth_season == 1 else self.ages
         variable = "N0" if initial.form == "free" else "N0_ratio" if initial.sd else None
-        own = np.array([0.0 if age not in ages else self.get(variable, name, age) if variable else 1 for age in self.ages])
+        own = np.array(
+            [
+                0.0 if age not in ages else self.get(variable, name, age) if variable else 1
+                for age in self.ages
+            ]
+        )
         numbers = np.outer(self.shares(sub), own)
         for position, region in enumerate(self.stock.regions if initial.form != "free" else []):
             if initial.form == "fished":
                 survivors = self.steady(lambda season, r=region: self.total_mortality(r, first, season))
             else:
-                survivors = self.steady(lambda season, r=region: self.natural(r, first, season, varying=False))
-            numbers[position] *= survivors[1] * self.get("R_initial" if self.stock.recruitment.form == "free" else "R0", name)
+                survivors = self.steady(
+                    lambda season, r=region: self.natural(r, first, season, varying=False)
+                )
+            numbers[position] *= survivors[1] * self.get(
+                "R_initial" if self.stock.recruitment.form == "free" else "R0", name
+            )
         return numbers
 
     def transfers(self, name, sub, season):
         """(from, to, age)."""
         regions, movement = self.stock.regions, self.stock.movement
-        speed = self.get("speed", name, setting=sub.speed) * np.maximum(movement.relative_speed, 1e-12 + 0 * self.ages)
+        speed = self.get("speed", name, setting=sub.speed) * np.maximum(
+            movement.relative_speed, 1e-12 + 0 * self.ages
+        )
         pulls = np.zeros((len(regions), len(regions), len(self.ages)))
         for (i, origin), (j, place) in [(a, b) for a in enumerate(regions) for b in enumerate(regions)]:
             given, distance = sub.attraction.get(place, 1.0), movement.distance
@@ -245,7 +293,9 @@ class PlainModel:
 
     def eggs(self, region, year, mortality):
         stock = self.stock
-        return self.per_fish("fecundity", None, region, year, stock.birth_season) * np.exp(-stock.spawning_time * mortality)
+        return self.per_fish("fecundity", None, region, year, stock.birth_season) * np.exp(
+            -stock.spawning_time * mortality
+        )
 
     def median_recruits(self, position, name, sub, year):
         stock, settings, birth = self.stock, self.stock.recruitment, self.stock.birth_season
@@ -253,15 +303,31 @@ class PlainModel:
         if settings.form == "mean":
             return unfished
         parents = max(year - (self.ages[0] if settings.lag is None else settings.lag), self.years[0])
-        eggs = np.array([self.eggs(r, parents, self.total_mortality(r, parents, birth)) for r in stock.regions])
+        eggs = np.array(
+            [self.eggs(r, parents, self.total_mortality(r, parents, birth)) for r in stock.regions]
+        )
         output = (self.numbers[parents, birth] * eggs).sum(axis=2)
-        output = output[position].sum() if stock.spawning_place == "natal" else output[:, stock.regions.index(sub.home)].sum()
+        output = (
+            output[position].sum()
+            if stock.spawning_place == "natal"
+            else output[:, stock.regions.index(sub.home)].sum()
+        )
         reference = settings.biology_year or self.years[-1]
-        survivors = self.steady(lambda season: self.natural(sub.home, reference, season, varying=False))[birth]
-        phi = output / (unfished * survivors @ self.eggs(sub.home, reference, self.natural(sub.home, reference, birth, False)))
+        survivors = self.steady(lambda season: self.natural(sub.home, reference, season, varying=False))[
+            birth
+        ]
+        phi = output / (
+            unfished
+            * survivors
+            @ self.eggs(sub.home, reference, self.natural(sub.home, reference, birth, False))
+        )
         if settings.alpha_minus_1 is not None:
             alpha = 1 + self.get("alpha_minus_1", name, setting=settings.alpha_minus_1)
-            return unfished * phi * (alpha ** (1 - phi) if settings.form == "ricker" else alpha / (1 + (alpha - 1) * phi))
+            return (
+                unfished
+                * phi
+                * (alpha ** (1 - phi) if settings.form == "ricker" else alpha / (1 + (alpha - 1) * phi))
+            )
         h = self.get("steepness", name, setting=settings.steepness)
         if settings.form == "ricker":
             return unfished * phi * np.exp(1.25 * np.log(5 * h) * (1 - phi))
@@ -276,7 +342,11 @@ class PlainModel:
         if not first <= year <= last:
             return median
         rho = self.get("rho_R", name, setting=settings.correlation)
-        sd = latest(settings.sd, year) if isinstance(settings.sd, dict) else self.get("sigma_R", name, setting=settings.sd)
+        sd = (
+            latest(settings.sd, year)
+            if isinstance(settings.sd, dict)
+            else self.get("sigma_R", name, setting=settings.sd)
+        )
         mean = -0.5 * sd**2 / (1 - rho**2) * settings.bias_correction
         spread = sd if history else sd / np.sqrt(1 - rho**2)
         expected = mean + (rho * (history[-1] - mean) if history else 0.0)
@@ -299,18 +369,29 @@ class PlainModel:
                 oldest, numbers = numbers[..., -1], np.roll(numbers, 1, axis=2)
                 numbers[..., -1] += oldest
                 numbers[..., 0] = 0
-            if stock.movement and season in (self.seasons if stock.movement.seasons is None else stock.movement.seasons):
+            if stock.movement and season in (
+                self.seasons if stock.movement.seasons is None else stock.movement.seasons
+            ):
                 transfers = np.array([self.transfers(name, sub, season) for name, sub in self.stocks.items()])
                 numbers = np.einsum("sia,sija->sja", numbers, transfers)
             self.numbers[year, season] = numbers
             if season == stock.birth_season:
                 items = enumerate(self.stocks.items())
-                numbers[..., 0] = [self.shares(s) * self.recruits(k, n, s, year, deviations[n]) for k, (n, s) in items]
-            z = self.z[year, season] = np.array([self.total_mortality(region, year, season) for region in stock.regions])
+                numbers[..., 0] = [
+                    self.shares(s) * self.recruits(k, n, s, year, deviations[n]) for k, (n, s) in items
+                ]
+            z = self.z[year, season] = np.array(
+                [self.total_mortality(region, year, season) for region in stock.regions]
+            )
             survival, exposure = np.exp(-z), (1 - np.exp(-z)) / z
             if crowding := stock.natural_mortality.density_dependence:
-                strength = np.array([self.get("Md", region, setting=crowding.strength) for region in stock.regions])
-                pressure = strength / crowding.per / stock.seasons * exposure[:, 0] * numbers[..., 0].sum(axis=0) + 1e-300
+                strength = np.array(
+                    [self.get("Md", region, setting=crowding.strength) for region in stock.regions]
+                )
+                pressure = (
+                    strength / crowding.per / stock.seasons * exposure[:, 0] * numbers[..., 0].sum(axis=0)
+                    + 1e-300
+                )
                 survival[:, 0] /= 1 + pressure
                 exposure[:, 0] *= np.log1p(pressure) / pressure
             self.mean[year, season], numbers = numbers * exposure, numbers * survival
@@ -323,13 +404,19 @@ class PlainModel:
             if isinstance(source, Fleet):
                 kept = self.kept(source, region, year, season)
                 share = self.encounters(name, year, season) * (1 - kept if released else kept)
-                fish[season] = share * self.mean[year, season][:, place].sum(axis=0) * self.between(source.ages)
+                fish[season] = (
+                    share * self.mean[year, season][:, place].sum(axis=0) * self.between(source.ages)
+                )
                 continue
             fleet = self.stock.fleets.get(source.fleet)
-            seasons = source.seasons or ((fleet.seasons or self.seasons) if fleet else [self.stock.birth_season])
+            seasons = source.seasons or (
+                (fleet.seasons or self.seasons) if fleet else [self.stock.birth_season]
+            )
             numbers = self.mean[year, season][:, place]
             if source.timing != "mean":
-                numbers = self.numbers[year, season][:, place] * np.exp(-source.timing * self.z[year, season][place])
+                numbers = self.numbers[year, season][:, place] * np.exp(
+                    -source.timing * self.z[year, season][place]
+                )
             numbers = numbers[list(self.stocks).index(source.stock)] if source.stock else numbers.sum(axis=0)
             share = self.selectivity(key, source, region, year) * (season in seasons) / len(seasons)
             kept = self.kept(fleet, region, year, season) if source.landed else 1.0
@@ -344,11 +431,18 @@ class PlainModel:
     def compare_total(self, kind, name, row, predicted, errors):
         extra = (errors.shared_variance or 0) * self.values.get("shared_sd", 0.0) ** 2
         if errors.extra_sd is not None:
-            extra = self.get("extra_sd" if kind == "index" else f"extra_sd_{kind}", name, setting=errors.extra_sd) ** 2
+            extra = (
+                self.get("extra_sd" if kind == "index" else f"extra_sd_{kind}", name, setting=errors.extra_sd)
+                ** 2
+            )
         if errors.error == "normal":
-            density = stats.norm.logpdf(row["value"], predicted, row["value"] * np.sqrt(row["cv"] ** 2 + extra))
+            density = stats.norm.logpdf(
+                row["value"], predicted, row["value"] * np.sqrt(row["cv"] ** 2 + extra)
+            )
         else:
-            density = stats.lognorm.logpdf(row["value"], np.sqrt(np.log(1 + row["cv"] ** 2) + extra), scale=predicted)
+            density = stats.lognorm.logpdf(
+                row["value"], np.sqrt(np.log(1 + row["cv"] ** 2) + extra), scale=predicted
+            )
         self.predicted[kind, name, row["year"]] = np.array([predicted])
         self.log_likelihood[kind, name, row["year"]] = errors.emphasis * density
 
@@ -367,7 +461,9 @@ class PlainModel:
             drift = self.multipliers(index.catchability, "q", (name,), [row["year"] for row in rows])
             for row in rows:
                 q = np.exp(self.get("log_q", name)) * drift[row["year"]]
-                self.compare_total("index", name, row, q * self.amounts(name, row["year"], index.unit).sum(), index)
+                self.compare_total(
+                    "index", name, row, q * self.amounts(name, row["year"], index.unit).sum(), index
+                )
         for name in self.fleets | self.indices:
             for kind in ("age_composition", "length_composition"):
                 for row in self.rows(kind, name):
@@ -383,7 +479,13 @@ class PlainModel:
 
     def recorded_lengths(self, name, row, fish):
         source = (self.fleets | self.indices)[name][1]
-        fleet = source if isinstance(source, Fleet) else self.stock.fleets[source.fleet] if source.landed else None
+        fleet = (
+            source
+            if isinstance(source, Fleet)
+            else self.stock.fleets[source.fleet]
+            if source.landed
+            else None
+        )
         limit = self.limit(fleet, row["year"]) if fleet else 0.0
         labels = np.array([float(column[7:]) for column in row if column.startswith("length_")])
         edges = np.maximum([0, *labels[1:], np.inf], limit)
@@ -395,7 +497,9 @@ class PlainModel:
 
     def compare_composition(self, kind, name, row):
         own = getattr((self.fleets | self.indices)[name][1], kind)
-        settings = getattr(self.stock, kind).model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
+        settings = getattr(self.stock, kind).model_copy(
+            update={key: getattr(own, key) for key in own.model_fields_set}
+        )
         fish = self.amounts(name, row["year"], settings.unit)
         if kind == "age_composition":
             labels, bins, expected = self.recorded_ages(name, row, settings, fish)
@@ -407,7 +511,10 @@ class PlainModel:
         for label, amount in zip(labels, list(row.values())[3:], strict=True):
             observed[np.argmin(abs(bins - label))] += amount
         observed /= observed.sum()
-        sizes = [min(each["sample_size"], settings.max_sample_size or np.inf) for each in [row, *self.rows(kind, name)]]
+        sizes = [
+            min(each["sample_size"], settings.max_sample_size or np.inf)
+            for each in [row, *self.rows(kind, name)]
+        ]
         size, suffix = sizes[0], "" if kind == "age_composition" else "_length"
         counts = size * observed
         density = special.gammaln(size + 1) - special.gammaln(counts + 1).sum()
@@ -418,23 +525,32 @@ class PlainModel:
             density += special.gammaln(alpha.sum()) - special.gammaln(alpha.sum() + size)
             density += (special.gammaln(alpha + counts) - special.gammaln(alpha)).sum()
         elif settings.likelihood == "logistic_normal":
-            sd = self.get(f"tau{suffix}", name, setting=settings.dispersion) * np.sqrt(np.mean(sizes[1:]) / size)
+            sd = self.get(f"tau{suffix}", name, setting=settings.dispersion) * np.sqrt(
+                np.mean(sizes[1:]) / size
+            )
             logs = np.log(observed[observed > 0] / expected[observed > 0])
             density = -np.log(observed[observed > 0]).sum()
             if len(logs) > 1:  # Ratios to the last bin, as Aitchison has them.
-                density += stats.multivariate_normal.logpdf(logs[:-1] - logs[-1], cov=sd**2 * (np.eye(len(logs) - 1) + 1))
+                density += stats.multivariate_normal.logpdf(
+                    logs[:-1] - logs[-1], cov=sd**2 * (np.eye(len(logs) - 1) + 1)
+                )
         else:
             variance = (observed * (1 - observed) + 0.1 / len(bins)) / min(size, 1000)
             bell = np.exp(-((observed - expected) ** 2) / (2 * variance))
             density = np.sum(np.log(bell + 0.01) - 0.5 * np.log(2 * np.pi * variance))
-        self.predicted[kind, name, row["year"]], self.log_likelihood[kind, name, row["year"]] = expected, density
+        self.predicted[kind, name, row["year"]], self.log_likelihood[kind, name, row["year"]] = (
+            expected,
+            density,
+        )
 
     @property
     def smoothness(self):
         penalty, settings = 0.0, self.stock.smoothness
         for key, fleet, region in self.fleets.values() if settings else ():
             for curve in {tuple(self.selectivity(key, fleet, region, year)) for year in self.years}:
-                weights = settings.weight * np.exp(-settings.decay * self.exact_age(self.stock.birth_season)[:-1])
+                weights = settings.weight * np.exp(
+                    -settings.decay * self.exact_age(self.stock.birth_season)[:-1]
+                )
                 penalty += weights @ np.diff(curve) ** 2
         return -penalty
 
@@ -447,10 +563,17 @@ class PlainModel:
                 fishing = sum(self.z[year, s][place] - self.natural(region, year, s) for s in self.seasons)
                 weight = self.per_fish("weight", None, region, year, birth)
                 each = {"recruits": numbers[0], "age2plus": numbers[self.ages >= 2].sum(), "f": fishing.max()}
-                each |= {"ssb": numbers @ self.eggs(region, year, self.z[year, birth][place]), "biomass": numbers @ weight}
+                each |= {
+                    "ssb": numbers @ self.eggs(region, year, self.z[year, birth][place]),
+                    "biomass": numbers @ weight,
+                }
                 if reported := stock.reported_f:
-                    shares = {"equal": 1.0, "numbers": numbers, "biomass": numbers * weight}[reported.weighting]
+                    shares = {"equal": 1.0, "numbers": numbers, "biomass": numbers * weight}[
+                        reported.weighting
+                    ]
                     each["f"] = np.average(fishing, weights=shares * self.between(reported.ages))
                 for name, value in each.items():
-                    found.setdefault(name, np.zeros((len(stock.regions), len(self.years))))[place, year - self.years[0]] = value
+                    found.setdefault(name, np.zeros((len(stock.regions), len(self.years))))[
+                        place, year - self.years[0]
+                    ] = value
         return found

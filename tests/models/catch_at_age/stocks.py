@@ -14,7 +14,9 @@ from baranov.stock.documents import read_yaml
 
 def resolve_file(source, data=None):
     problems = Problems()
-    settings = {key: value for key, value in read_yaml(source, problems).items() if key not in ("title", "sampling")}
+    settings = {
+        key: value for key, value in read_yaml(source, problems).items() if key not in ("title", "sampling")
+    }
     resolved = family.resolve(settings, source, data, problems)
     problems.raise_if_any()
     return resolved
@@ -41,8 +43,12 @@ def near_start(target, random, spread=0.2):
     noise = random.normal(0, spread, len(target))
     point = np.where(target.lower >= 0, target.start * np.exp(noise), target.start + noise)
     middle = random.uniform(0.1, 0.9, len(target))
-    point = np.where(point < target.upper, point, target.start + middle * (np.minimum(target.upper, 1e300) - target.start))
-    return np.where(point > target.lower, point, target.start - middle * (target.start - np.maximum(target.lower, -1e300)))
+    point = np.where(
+        point < target.upper, point, target.start + middle * (np.minimum(target.upper, 1e300) - target.start)
+    )
+    return np.where(
+        point > target.lower, point, target.start - middle * (target.start - np.maximum(target.lower, -1e300))
+    )
 
 
 def assert_gradient_is_right(target, point):
@@ -77,9 +83,15 @@ class RandomStock:
         self.curves = {}
         self.description = self.population() | self.mixing()
         self.description["fleets"] = {f"fleet{n}": self.fleet(f"fleet{n}") for n in range(self.pick(1, 2, 3))}
-        self.description["indices"] = {f"index{n}": self.index(f"index{n}") for n in range(self.pick(0, 1, 3))}
+        self.description["indices"] = {
+            f"index{n}": self.index(f"index{n}") for n in range(self.pick(0, 1, 3))
+        }
         self.description["selectivity"] = self.curves
-        self.tables = {name: pd.DataFrame(rows).sample(frac=1, random_state=seed) for name, rows in self.rows.items() if rows}
+        self.tables = {
+            name: pd.DataFrame(rows).sample(frac=1, random_state=seed)
+            for name, rows in self.rows.items()
+            if rows
+        }
 
     def pick(self, *choices):
         return choices[self.random.integers(len(choices))]
@@ -105,7 +117,9 @@ class RandomStock:
             return self.numbers(low, high) if form == "list" else self.numbers(low, high)[0]
         name = f"series{len(self.rows['at_age'])}"
         for year in self.subset(self.years):
-            values = {f"age_{age}": value for age, value in zip(self.ages, self.numbers(low, high), strict=True)}
+            values = {
+                f"age_{age}": value for age, value in zip(self.ages, self.numbers(low, high), strict=True)
+            }
             self.rows["at_age"].append({"name": name, "year": year, **values})
         return name
 
@@ -120,7 +134,12 @@ class RandomStock:
             lambda: {"value": self.at_age(0.1, 0.6), "estimate": self.chance(0.6)},
             lambda: {"estimate": True, "longevity": 20},
             lambda: {"form": "lorenzen", "value": 5.0, "estimate": self.chance(0.7)},
-            lambda: {"form": "by_age", "ages": self.ages[:2], "value": [0.8, 0.2], "estimate": self.chance(0.7)},
+            lambda: {
+                "form": "by_age",
+                "ages": self.ages[:2],
+                "value": [0.8, 0.2],
+                "estimate": self.chance(0.7),
+            },
         )()
         crowding = {"density_dependence": {"per": 1000.0}} if self.crowded else {}
         return settings | crowding | self.some(by_region=True, varies=self.process)
@@ -130,8 +149,12 @@ class RandomStock:
         if form == "free":
             return {"form": form}
         settings = {"form": form, "sd": self.pick(0.5, "estimate", {2001: 0.4, 2003: 0.7})}
-        settings |= self.some(correlation=self.pick(0.4, "estimate"), bias_correction=True, lag=self.pick(0, 1, 2))
-        settings |= self.some(centred=self.chance(0.6), biology_year=2001, deviation_years=[self.years[-1]] * 2)
+        settings |= self.some(
+            correlation=self.pick(0.4, "estimate"), bias_correction=True, lag=self.pick(0, 1, 2)
+        )
+        settings |= self.some(
+            centred=self.chance(0.6), biology_year=2001, deviation_years=[self.years[-1]] * 2
+        )
         slopes = [{"steepness": 0.7}, {}, {"steepness": {"beta": [0.7, 0.1]}}, {"alpha_minus_1": "estimate"}]
         return settings | (self.pick(*slopes) if form != "mean" else {})
 
@@ -164,11 +187,21 @@ class RandomStock:
             return {}
         distances = {a: {b: self.random.uniform(0.5, 2) for b in self.regions if b > a} for a in self.regions}
         speeds = [0.0, *self.numbers(0.5, 2)[1:]]
-        keys = {"movement": self.some(distance=distances, seasons=self.subset(self.seasons), relative_speed=speeds)}
+        keys = {
+            "movement": self.some(
+                distance=distances, seasons=self.subset(self.seasons), relative_speed=speeds
+            )
+        }
         if self.chance(0.7):
             keys["stocks"] = {
-                f"stock_{home}": {"home": home, "settlement": {r: self.random.uniform(0.2, 1) for r in self.regions}}
-                | self.some(speed=0.7, attraction={"mid": self.pick(2.0, "estimate", ["estimate"] * len(self.seasons))})
+                f"stock_{home}": {
+                    "home": home,
+                    "settlement": {r: self.random.uniform(0.2, 1) for r in self.regions},
+                }
+                | self.some(
+                    speed=0.7,
+                    attraction={"mid": self.pick(2.0, "estimate", ["estimate"] * len(self.seasons))},
+                )
                 for home in self.subset(self.regions)
             }
             if self.chance(0.2):
@@ -179,7 +212,9 @@ class RandomStock:
         name, form = f"curve{len(self.curves)}", self.pick("by_age", "by_age", "logistic", "double_logistic")
         options = self.some(ages=self.span, by_region=True, rescale=self.chance(0.5))
         if form == "by_age":
-            options |= self.some(plateau=self.ages[2], values={self.ages[1]: self.pick(1.0, {"lognormal": [0.5, 0.3]})})
+            options |= self.some(
+                plateau=self.ages[2], values={self.ages[1]: self.pick(1.0, {"lognormal": [0.5, 0.3]})}
+            )
         else:
             options |= self.some(width=1.5)
         self.curves[name] = {"form": form, **options}
@@ -190,23 +225,43 @@ class RandomStock:
         return extra | self.some(error="normal", emphasis=0.5)
 
     def composition(self):
-        likelihood = self.pick("multinomial", "multinomial", "dirichlet_multinomial", "logistic_normal", "robust")
+        likelihood = self.pick(
+            "multinomial", "multinomial", "dirichlet_multinomial", "logistic_normal", "robust"
+        )
         return {"likelihood": likelihood} | self.some(unit="weight", add=0.001, dispersion=0.8)
 
     def source(self, key):
-        settings = {"regions": self.subset(self.regions)} if self.chance(0.5) else {"region": self.pick(*self.regions)}
-        blocks = self.pick(self.curve, self.curve, lambda: {2001: self.curve(), 2003: self.curve()}, lambda: None)()
+        settings = (
+            {"regions": self.subset(self.regions)}
+            if self.chance(0.5)
+            else {"region": self.pick(*self.regions)}
+        )
+        blocks = self.pick(
+            self.curve, self.curve, lambda: {2001: self.curve(), 2003: self.curve()}, lambda: None
+        )()
         settings |= {"selectivity": blocks, "unit": self.pick("numbers", "weight"), **self.errors()}
-        settings |= self.some(seasons=self.subset(self.seasons), ages=self.span, weight=lambda: self.at_age(0.5, 3.0))
+        settings |= self.some(
+            seasons=self.subset(self.seasons), ages=self.span, weight=lambda: self.at_age(0.5, 3.0)
+        )
         ageing = self.some(ageing_sd=lambda: self.at_age(2.0, 3.0, False), ageing_bias=0.3)
-        ageing = (ageing if "ageing_sd" in ageing else {}) | (self.some(ages=self.span) if len(self.ages) > 3 else {})
+        ageing = (ageing if "ageing_sd" in ageing else {}) | (
+            self.some(ages=self.span) if len(self.ages) > 3 else {}
+        )
         settings |= {"age_composition": self.composition() | ageing, "length_composition": self.composition()}
         names = [f"{key}_{region}" for region in settings.get("regions", [])] or [key]
-        bins = {"age_composition": [f"age_{a}" for a in self.columns], "length_composition": [f"length_{n}" for n in range(5, 45, 4)]}
+        bins = {
+            "age_composition": [f"age_{a}" for a in self.columns],
+            "length_composition": [f"length_{n}" for n in range(5, 45, 4)],
+        }
         for table, name in [(table, name) for table in bins for name in names if self.chance(0.6)]:
             for year in self.subset(self.data_years):
-                shares = {column: self.random.random() * (n == 1 or self.chance(0.8)) for n, column in enumerate(bins[table])}
-                self.rows[table].append({"source": name, "year": year, "sample_size": self.random.uniform(5, 90), **shares})
+                shares = {
+                    column: self.random.random() * (n == 1 or self.chance(0.8))
+                    for n, column in enumerate(bins[table])
+                }
+                self.rows[table].append(
+                    {"source": name, "year": year, "sample_size": self.random.uniform(5, 90), **shares}
+                )
         return settings, names
 
     @property
@@ -216,7 +271,11 @@ class RandomStock:
     def add_totals(self, table, names, years, size):
         for name in names:
             for year in self.subset(years):
-                row = {"year": year, "value": size * self.random.uniform(0.7, 1.4), "cv": self.random.uniform(0.2, 0.5)}
+                row = {
+                    "year": year,
+                    "value": size * self.random.uniform(0.7, 1.4),
+                    "cv": self.random.uniform(0.2, 0.5),
+                }
                 self.rows[table].append({"index" if table == "indices" else "fleet": name, **row})
 
     def fleet(self, key):
@@ -225,7 +284,10 @@ class RandomStock:
             size_limit=self.pick(15.0, {2001: 14.0, 2003: 19.0}),
             released=lambda: self.at_age(0.1, 0.5),
             release_mortality=self.pick(0.3, {region: self.random.random() for region in self.regions}),
-            effort=lambda: self.pick(True, self.errors() | self.some(catchability=self.process, early_scale="estimate")) or True,
+            effort=lambda: (
+                self.pick(True, self.errors() | self.some(catchability=self.process, early_scale="estimate"))
+                or True
+            ),
             varies=self.process,
             early_f=self.pick(0.1, "estimate"),
         )
@@ -239,7 +301,11 @@ class RandomStock:
 
     def index(self, key):
         settings, names = self.source(key)
-        settings |= self.some(timing=self.pick("mean", "mean" if self.crowded else 0.6), unit="fecundity", catchability=self.process)
+        settings |= self.some(
+            timing=self.pick("mean", "mean" if self.crowded else 0.6),
+            unit="fecundity",
+            catchability=self.process,
+        )
         if self.chance():
             settings |= {"fleet": "fleet0", "landed": self.chance(0.5), "selectivity": None}
         if self.mixed and self.chance(0.5):

@@ -10,7 +10,9 @@ from tests.models.catch_at_age.stocks import RandomStock, assert_gradient_is_rig
 
 def assert_matches_plain_model(model, description, tables, point):
     plain = PlainModel(description, tables, dict(zip(model.target.names, point, strict=True)))
-    units = list(dict.fromkeys(model.observations()[["kind", "name", "year"]].itertuples(index=False, name=None)))
+    units = list(
+        dict.fromkeys(model.observations()[["kind", "name", "year"]].itertuples(index=False, name=None))
+    )
     assert set(units) == set(plain.predicted)
     expected = np.concatenate([plain.predicted[unit] for unit in units])
     np.testing.assert_allclose(model.predict(point[None])[0], expected, rtol=1e-8, atol=1e-14)
@@ -73,10 +75,14 @@ def test_lorm_matches_the_reference_on_sedar52(shared_data):
     likelihood = model.target.log_density(draws[0]) - model.log_prior(draws).sum()
     assert likelihood == pytest.approx(expected.sum(), rel=1e-8)
 
-    expected = pd.read_csv(reference / "lorm_point_predictions.csv").set_index(["kind", "name", "year"])["value"]
+    expected = pd.read_csv(reference / "lorm_point_predictions.csv").set_index(["kind", "name", "year"])[
+        "value"
+    ]
     fitted = model.observations().assign(value=model.predict(draws)[0])
     ours = fitted[fitted["bin"].isna()].set_index(["kind", "name", "year"])["value"].to_dict()
-    ours |= {("age2plus", *key): value for key, value in model.derive(draws)["age2plus"][0].to_series().items()}
+    ours |= {
+        ("age2plus", *key): value for key, value in model.derive(draws)["age2plus"][0].to_series().items()
+    }
     np.testing.assert_allclose([ours[key] for key in expected.index], expected, rtol=1e-8)
 
 

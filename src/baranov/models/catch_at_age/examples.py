@@ -14,6 +14,7 @@ from baranov.errors import InputError, Problems
 from baranov.models.base import Tables
 from baranov.models.catch_at_age import family
 from baranov.models.catch_at_age.kernel.layout import Floats
+from baranov.models.catch_at_age.model import CatchAtAge
 from baranov.models.catch_at_age.study import Reader, StudyKeys
 from baranov.models.catch_at_age.tables import NAME_COLUMN
 from baranov.models.priors import ByName
@@ -37,25 +38,39 @@ def simulate_example(folder: Path) -> Tables:
     random = np.random.default_rng(plan["seed"])
     design = {name: _placeholders(name, entries, random) for name, entries in plan["design"].items()}
     model = family.build(spec, design, plan["variant"], plan["priors"])
-    stated, members = ByName(plan["parameters"]), {}  # type: ignore[var-annotated]
-    for column, parameter in enumerate(model.target.parameters):
-        pattern = stated.find(parameter.variable, list(parameter.labels.values()))
-        if pattern is None:
-            raise InputError(f"{folder / 'truth.yaml'}: no value for {parameter.name}; add one")
-        members.setdefault(pattern, []).append(column)
-    truth = np.empty(len(model.target))
-    for pattern, columns in members.items():
-        truth[columns] = _values(plan["parameters"][pattern], len(columns), random)
+    values = _stated_values(model, plan["parameters"], random)
+    if len(values) < len(model.target):
+        fixed = {**spec, "priors": {"stated": {"entries": values, "flat_on_log": []}}}
+        processes = family.build(fixed, design, plan["variant"], "stated")
+        drawn = [float(f"{value:.3g}") for value in processes.sample_prior(1, random)[0]]
+        values |= dict(zip(processes.target.names, drawn, strict=True))
+    truth = np.array([values[name] for name in model.target.names])
     tables = {name: _rounded(table) for name, table in model.simulate(truth, random).items()}
     return {**tables, "truth": pd.DataFrame({"parameter": model.target.names, "value": truth})}
 
 
+def _stated_values(
+    model: CatchAtAge, stated: dict[str, Any], random: np.random.Generator
+) -> dict[str, float]:
+    """Of all parameters but those that follow a process, which are drawn from it."""
+    patterns = ByName(stated)
+    members: dict[str, list[str]] = {}
+    for parameter in (item.parameter for item in model.assembly.shop.slots.estimated if item.distribution):
+        pattern = patterns.find(parameter.variable, list(parameter.labels.values()))
+        if pattern is None:
+            raise InputError(f"truth.yaml: no value for {parameter.name}; add one")
+        members.setdefault(pattern, []).append(parameter.name)
+    return {
+        name: float(value)
+        for pattern, names in members.items()
+        for name, value in zip(names, _values(stated[pattern], len(names), random), strict=True)
+    }
+
+
 def _values(stated: Any, count: int, random: np.random.Generator) -> Floats:
-    """A number, a list, `{normal: sd}`, or a geometric trend `{from, to}` with an optional lognormal `sd`."""
+    """A number, a list, or a geometric trend `{from, to}` with an optional lognormal `sd`."""
     if not isinstance(stated, dict):
         return np.broadcast_to(np.array(stated, float), count)
-    if "normal" in stated:
-        return np.round(random.normal(0.0, stated["normal"], count), 2)
     trend = np.geomspace(stated["from"], stated.get("to", stated["from"]), count)
     return np.array(
         [float(f"{value:.2g}") for value in trend * random.lognormal(0.0, stated.get("sd", 0.0), count)]
