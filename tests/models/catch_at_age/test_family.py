@@ -19,7 +19,8 @@ from baranov.models.catch_at_age.study import overlay, plain
 from baranov.stock import yaml_syntax
 from baranov.stock.bundled import bundled_folder
 from baranov.stock.tables import write_csv
-from tests.models.catch_at_age.stocks import RandomStock, build, bundled, resolve_file
+from tests.models.catch_at_age.random_stock import RandomStock
+from tests.models.catch_at_age.stocks import build, bundled, resolve_file
 
 
 @pytest.fixture(scope="module")

@@ -5,7 +5,8 @@ import pytest
 from baranov.models.catch_at_age import family
 from baranov.models.catch_at_age.study import variant_description
 from tests.models.catch_at_age.plain_model import PlainModel
-from tests.models.catch_at_age.stocks import RandomStock, assert_gradient_is_right, build, bundled, near_start
+from tests.models.catch_at_age.random_stock import RandomStock
+from tests.models.catch_at_age.stocks import assert_gradient_is_right, build, bundled, near_start
 
 
 def assert_matches_plain_model(model, description, tables, point):

@@ -6,7 +6,8 @@ import pytest
 from scipy import stats
 
 from baranov.models.catch_at_age import family
-from tests.models.catch_at_age.stocks import RandomStock, build, bundled, near_start, totals
+from tests.models.catch_at_age.random_stock import RandomStock
+from tests.models.catch_at_age.stocks import build, bundled, near_start, totals
 from tests.sampling.known import run_chains
 
 YEARS = range(2001, 2007)
@@ -107,7 +108,7 @@ def test_simulated_tables_keep_their_rows_and_fit_the_same_model(seed):
     truth = near_start(model.target, stock.random)
     tables = model.simulate(truth, stock.random)
     for name, table in stock.tables.items():
-        kept = [column for column in table.columns[:2]] + ["cv"] * ("cv" in table)
+        kept = list(table.columns[:2]) + ["cv"] * ("cv" in table)
         pd.testing.assert_frame_equal(tables[name][kept], table[kept])
     assert not np.isin(tables["catch"]["value"], stock.tables["catch"]["value"]).any()
     again = build(stock.description, tables)

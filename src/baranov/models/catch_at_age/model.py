@@ -15,6 +15,7 @@ from baranov.models.catch_at_age.assembly.compositions import bin_columns
 from baranov.models.catch_at_age.inspection import Inspector
 from baranov.models.catch_at_age.kernel.density import log_density
 from baranov.models.catch_at_age.kernel.layout import Floats
+from baranov.models.catch_at_age.names import glossary
 from baranov.models.catch_at_age.tables import TABLE_OF_KIND
 from baranov.target import Target
 
@@ -26,6 +27,7 @@ class CatchAtAge(Model):
         parameters = [item.parameter for item in assembly.shop.slots.estimated]
         super().__init__(Target(parameters, log_density, assembly.data))
         self.assembly, self.simulated, self.notes = assembly, simulated, assembly.shop.notes
+        self.glossary = glossary(assembly.shop.stock)
         self.mortality_parameters = [p.name for p in parameters if p.variable in _MORTALITY_VARIABLES]
 
     @cached_property

@@ -27,6 +27,43 @@ _VARIABLES_BY_LABELS = {
 }
 LABELS = {name: labels.split() for labels, names in _VARIABLES_BY_LABELS.items() for name in names.split()}
 
+_MEANINGS = {
+    "M": "natural mortality per year: from the age in brackets, or else of the oldest age",
+    "g": "Lorenzen scale: natural mortality is g over length",
+    "Md": "natural mortality that the first age gains from its own numbers",
+    "M_deviation": "a year's departure in log natural mortality, in standard deviations",
+    "R": "recruits",
+    "R0": "median recruits of the unfished stock",
+    "R_deviation": "a year's departure in log recruits, in standard deviations",
+    "R_initial": "recruits of the first equilibrium",
+    "N0": "numbers at age at the start",
+    "N0_ratio": "numbers at age at the start, over their equilibrium",
+    "steepness": "share of unfished recruits at a fifth of unfished spawning output",
+    "alpha_minus_1": "maximum lifetime reproductive rate, less 1",
+    "sigma_R": "standard deviation of log recruits",
+    "f": "a fleet's fishing mortality at full selectivity",
+    "early_f": "a fleet's fishing mortality before the data begin",
+    "e": "a fleet's effort",
+    "Q": "log catchability of a fleet with effort",
+    "log_q": "log catchability of an index",
+    "v": "selectivity at age",
+    "a50": "age at which selectivity has risen halfway",
+    "width": "years over which selectivity rises",
+    "a50_down": "age at which selectivity has fallen halfway",
+    "width_down": "years over which selectivity falls",
+    "extra_sd": "an index's extra standard deviation",
+    "theta": "Dirichlet-multinomial weight of a source's age samples",
+    "tau": "logistic-normal spread of a source's age samples",
+    "speed": "distance that a stock's fish move in a season",
+    "attraction": "a region's pull on a stock",
+}
+
+
+def glossary(stock: Stock) -> dict[str, str]:
+    """A few words for each of the main variables."""
+    renamed = [item for curve in stock.selectivity.values() for item in curve.names.items()]
+    return _MEANINGS | {name: _MEANINGS[key] for key, name in renamed}
+
 
 def pattern_fault(pattern: str, stocks: Sequence[Stock]) -> str | None:
     """Why a key can name no parameter of any of these variants, if it cannot."""

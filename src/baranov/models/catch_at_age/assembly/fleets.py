@@ -48,6 +48,8 @@ def add_fishing(
     settings = fleet.settings
     assert isinstance(settings, Fleet) and fleet.killed is not None and fleet.released is not None
     amount, catches = counted_amount(shop, fleet), shop.values("catch", fleet.name)
+    if not catches:
+        shop.notes.append(f"The fleet {fleet.name} has no catch above 0 in any year.")
     guesses = {}
     for year, catch in catches.items():
         available = float((shop.pattern(fleet, amount, year).start * steady.mean_numbers).sum())
