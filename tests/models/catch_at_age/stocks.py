@@ -10,6 +10,7 @@ from baranov.models.catch_at_age.schema import Stock
 from baranov.models.catch_at_age.study import StudyKeys, plain
 from baranov.stock.bundled import bundled_folder
 from baranov.stock.documents import read_yaml
+from tests.models.catch_at_age.random_stock import RandomStock
 
 
 def resolve_file(source, data=None):
@@ -36,6 +37,11 @@ def build(description, tables, priors=None):
         "simulated": True,
     }
     return family.build(spec, tables, "base", "given")
+
+
+def random_model(seed):
+    stock = RandomStock(seed)
+    return stock, build(stock.description, stock.tables)
 
 
 def near_start(target, random, spread=0.2):

@@ -5,8 +5,12 @@ import pytest
 from baranov.models.catch_at_age import family
 from baranov.models.catch_at_age.study import variant_description
 from tests.models.catch_at_age.plain_model import PlainModel
-from tests.models.catch_at_age.random_stock import RandomStock
-from tests.models.catch_at_age.stocks import assert_gradient_is_right, build, bundled, near_start
+from tests.models.catch_at_age.stocks import (
+    assert_gradient_is_right,
+    bundled,
+    near_start,
+    random_model,
+)
 
 
 def assert_matches_plain_model(model, description, tables, point):
@@ -32,8 +36,7 @@ def assert_matches_plain_model(model, description, tables, point):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_random_stocks_match_the_plain_model_and_finite_differences(seed):
-    stock = RandomStock(seed)
-    model = build(stock.description, stock.tables)
+    stock, model = random_model(seed)
     point = near_start(model.target, stock.random)
     model.target.log_density_and_gradient(near_start(model.target, stock.random))  # Must leave no trace.
     assert_matches_plain_model(model, stock.description, stock.tables, point)

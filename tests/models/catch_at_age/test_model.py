@@ -6,8 +6,7 @@ import pytest
 from scipy import stats
 
 from baranov.models.catch_at_age import family
-from tests.models.catch_at_age.random_stock import RandomStock
-from tests.models.catch_at_age.stocks import build, bundled, near_start, totals
+from tests.models.catch_at_age.stocks import build, bundled, near_start, random_model, totals
 from tests.sampling.known import run_chains
 
 YEARS = range(2001, 2007)
@@ -103,8 +102,7 @@ def test_simulated_compositions_use_the_uncapped_sample_size():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_simulated_tables_keep_their_rows_and_fit_the_same_model(seed):
-    stock = RandomStock(seed)
-    model = build(stock.description, stock.tables)
+    stock, model = random_model(seed)
     truth = near_start(model.target, stock.random)
     tables = model.simulate(truth, stock.random)
     for name, table in stock.tables.items():
@@ -120,13 +118,12 @@ def test_simulated_tables_keep_their_rows_and_fit_the_same_model(seed):
 
 
 def test_simulated_totals_land_in_their_own_rows():
-    stock = RandomStock(3)
     tables = {
         name: table.assign(cv=1e-6) if "cv" in table else table for name, table in small_tables().items()
     }
     tables["catch"] = tables["catch"].assign(value=[100.0, 200, 300, 400, 500, 600]).iloc[::-1]
     model = build(SMALL, tables)
-    simulated = model.simulate(model.target.start, stock.random)["catch"].sort_values("year")
+    simulated = model.simulate(model.target.start, np.random.default_rng(1))["catch"].sort_values("year")
     np.testing.assert_allclose(simulated["value"], model.predict(model.target.start[None])[0, :6], rtol=1e-4)
 
 
