@@ -47,6 +47,7 @@ def test_recovers_bounded_and_skewed_distributions(sampler):
         Parameter("gamma", 1.0, lower=0, log_scale=True),
         Parameter("uniform", 0.5, lower=-1, upper=3),
         Parameter("exponential", 1.0, lower=0),
+        Parameter("spike_at_its_bound", 1.0, lower=0),
         Parameter("uniform_on_log_scale", 5.0, lower=1e-4, upper=100, log_scale=True),
         Parameter("log_uniform", 5.0, lower=1e-4, upper=100, log_scale=True),
     ]
@@ -54,10 +55,11 @@ def test_recovers_bounded_and_skewed_distributions(sampler):
         stats.gamma(3),
         stats.uniform(-1, 4),
         stats.expon(scale=1 / 3),
+        stats.gamma(0.1),
         stats.uniform(1e-4, 100 - 1e-4),
         stats.loguniform(1e-4, 100),
     ]
-    target = known_target(parameters, power=[2, 0, 0, 0, -1], rate=[1, 0, 3, 0, 0])
+    target = known_target(parameters, power=[2, 0, 0, -0.9, 0, -1], rate=[1, 0, 3, 1, 0, 0])
     draws, _ = run_chains(target, 4000, sampler=sampler)
     ranks = np.stack([each.cdf(draws[..., index]) for index, each in enumerate(exact)], axis=-1)
     assert_means(ranks, 1 / 2)

@@ -34,6 +34,7 @@ def random_geometry(size, seed):
         (np.tril(random.normal(0, 0.05, (size, size)), -1) + 0.4 * np.eye(size)).astype(np.float32),
         random.normal(0, 0.3, (3, leading)),
         (random.normal(0, 0.1, (size, leading)) * later).astype(np.float32),
+        (random.normal(0, 0.03, (size, leading)) * later)[:, :5].astype(np.float32),
         tiers,
     )
     return known_target(parameters, precision=np.eye(size)), geometry, random

@@ -9,7 +9,6 @@ from baranov.numerics.lanes import Floats
 from baranov.target import Target
 
 WIDTH_IN_SDS = 0.6
-_NEAREST = 1e-13  # Closer to a bound than so many widths, a value has lost its digits.
 
 
 @dataclass(frozen=True)
@@ -63,6 +62,8 @@ class Bends:
 
     def _room(self, straight: Floats) -> tuple[Floats, Floats]:
         """From 0 at each bound to 1 far from it."""
-        below = -np.expm1(-np.maximum((straight - self.lower) / self.width, _NEAREST))
-        above = -np.expm1(-np.maximum((self.upper - straight) / self.width, _NEAREST))
+        # Rounding can put a value on its bound; it counts as one step of the last digit inside.
+        nearest = np.spacing(np.abs(straight)) + 1e-300
+        below = -np.expm1(-np.maximum(straight - self.lower, nearest) / self.width)
+        above = -np.expm1(-np.maximum(self.upper - straight, nearest) / self.width)
         return below, above

@@ -1,13 +1,14 @@
 """The compiled map from the samplers' whitened coordinates to a Target's parameters, and its adjoint.
 
-    free     = centre + factor @ whitened + coupling @ curvature(free)
+    free     = centre + factor @ whitened + coupling @ lead + bowing @ lead^2
     straight = free, bent smoothly into its bounds
     natural  = exp(straight) on the log scale, else straight
 
-`factor` is lower triangular, so moving one coordinate moves only later parameters. `curvature` is the
-part of a leading parameter's straight value that is not linear in its free one. Through `coupling`, later
-parameters follow it, which keeps a ridge straight where it meets a bound. Leading parameters come in
-tiers, each within one group of lanes. A tier acts only on what follows, so the Jacobian is unchanged.
+`factor` is lower triangular, so moving one coordinate moves only later parameters. The first parameters
+are leaders, and `lead` is a weighted sum of each one's straight and free values. Through `coupling`, later
+parameters follow it, which keeps a ridge straight where it meets a bound; through `bowing`, they follow the
+first few leaders round a curve. Leaders come in tiers, each within one group of lanes. A tier acts only on
+what follows, so the Jacobian is unchanged.
 """
 
 import math
@@ -30,14 +31,15 @@ from baranov.numerics.lanes import (
 )
 from baranov.sampling.columns import Matrix, add_columns, dot_columns
 
-# Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last three weigh the curvature.
+# Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last three weigh the lead.
 CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING, ZERO = range(10)
 BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 13)
 TABLE_ROWS = 13
 # Rows of a point: what one pass of the map leaves behind.
-FREE, NATURAL, LOG_JACOBIAN, CURVATURE, NATURAL_SLOPE, JACOBIAN_SLOPE, CURVATURE_SLOPE = range(7)
+FREE, NATURAL, LOG_JACOBIAN, LEAD, NATURAL_SLOPE, JACOBIAN_SLOPE, LEAD_SLOPE = range(7)
 POINT_ROWS = 7
 
+_NEAR = 1e7
 _FAR = 40.0  # So many widths from a bound, its bend is below rounding error.
 
 
@@ -48,6 +50,7 @@ class Coordinates(NamedTuple):
     table: Floats
     factor: Matrix
     coupling: Matrix
+    bowing: Matrix
     tiers: Integers
     jacobian_weight: float
     density: Integers
@@ -66,20 +69,24 @@ def _bend(table: Floats, point: Floats, at: int, with_slopes: bool) -> None:
     above = exp(maximum((free - load(table, (UPPER, at))) * sharpness, -_FAR))
     log_below, log_above = log(1.0 + below), log(1.0 + above)
     straight = free + load(table, (WIDTH, at)) * (log_below - log_above)
+    # Beside a bound that sum cancels to nothing, which a density with a spike there cannot bear.
+    gap = load(table, (WIDTH, at)) * load(table, (SPAN_SHARE, at)) / maximum(below, above)
+    straight = where_less(_NEAR, below, load(table, (LOWER, at)) + gap, straight)
+    straight = where_less(_NEAR, above, load(table, (UPPER, at)) - gap, straight)
     is_log = load(table, (IS_LOG, at))
     natural = where_less(is_log, 0.5, straight, exp(is_log * straight))
     natural = minimum(maximum(natural, load(table, (FLOOR, at))), load(table, (CEILING, at)))
     store(point, (NATURAL, at), natural)
     store(point, (LOG_JACOBIAN, at), is_log * straight - log_below - log_above)
     by_straight, by_free = load(table, (BY_STRAIGHT, at)), load(table, (BY_FREE, at))
-    store(point, (CURVATURE, at), by_straight * straight + by_free * free + load(table, (BY_ONE, at)))
+    store(point, (LEAD, at), by_straight * straight + by_free * free + load(table, (BY_ONE, at)))
     if with_slopes:
         damping = 1.0 / ((1.0 + below) * (1.0 + above))
         straight_slope = load(table, (SPAN_SHARE, at)) * damping
         natural_slope = where_less(is_log, 0.5, straight_slope, natural * straight_slope)
         store(point, (NATURAL_SLOPE, at), natural_slope)
         store(point, (JACOBIAN_SLOPE, at), is_log * straight_slope + (below - above) * damping * sharpness)
-        store(point, (CURVATURE_SLOPE, at), by_straight * straight_slope + by_free)
+        store(point, (LEAD_SLOPE, at), by_straight * straight_slope + by_free)
 
 
 @helper
@@ -97,7 +104,7 @@ def publish_point(space: Coordinates, point: Floats) -> float:
 def bend_from(space: Coordinates, point: Floats, first: int, before: Floats, with_slopes: bool) -> float:
     """Complete and publish a point from position `first` on.
 
-    Its FREE row holds the coupling of the curvatures `before`, and gains that of their change.
+    Its FREE row holds the coupling of the leads `before`, and gains that of their change.
     """
     change, done = space.scratch, first - first % LANES
     for tier in range(len(space.tiers) - 1):
@@ -105,8 +112,12 @@ def bend_from(space: Coordinates, point: Floats, first: int, before: Floats, wit
         if end > first:
             at, done = start - start % LANES, end - end % LANES
             _bend(space.table, point, at, with_slopes)
-            store(change, at, load(point, (CURVATURE, at)) - load(before, at))
+            new, old = load(point, (LEAD, at)), load(before, at)
+            store(change, at, new - old)
             add_columns(space.coupling, start, end, done, change, point[FREE])
+            if start < len(space.bowing):
+                store(change, at, new * new - old * old)
+                add_columns(space.bowing, start, end, done, change, point[FREE])
     for at in range(done, point.shape[1], LANES):
         _bend(space.table, point, at, with_slopes)
     return publish_point(space, point)
@@ -135,7 +146,14 @@ def _pull_back(space: Coordinates, gradient: Floats) -> None:
         start, end = space.tiers[tier], space.tiers[tier + 1]
         dot_columns(space.coupling, start, end, end - end % LANES, pull, space.scratch)
         for position in range(start, end):
-            pull[position] += space.scratch[position] * point[CURVATURE_SLOPE, position]
+            pull[position] += space.scratch[position] * point[LEAD_SLOPE, position]
+        if start < len(space.bowing):
+            # Its rows for the tier itself are zero, so the pull just added does no harm.
+            dot_columns(space.bowing, start, end, end - end % LANES, pull, space.scratch)
+            for position in range(start, end):
+                pull[position] += (
+                    space.scratch[position] * 2 * point[LEAD, position] * point[LEAD_SLOPE, position]
+                )
     for at in range(len(pull) - LANES, -1, -LANES):
         dot_columns(space.factor, at, at + LANES, at, pull, gradient)
 

@@ -25,16 +25,19 @@ class Geometry:
     centre: Floats
     factor: Matrix
     """(parameter, coordinate), lower triangular."""
-    curvature_weights: Floats
+    lead_weights: Floats
     """(3, leading parameter): of the straight and free values, and a constant."""
     coupling: Matrix
     """(parameter, leading parameter)."""
+    bowing: Matrix
+    """(parameter, leading parameter), for the first few."""
     tiers: Integers
     """Where each tier of leading parameters starts, and where the last ends."""
 
     @classmethod
     def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Floats) -> "Geometry":
-        no_leaders = np.zeros((3, 0)), np.zeros((len(order), 0), np.float32), np.zeros(1, np.int64)
+        nothing = np.zeros((len(order), 0), np.float32)
+        no_leaders = np.zeros((3, 0)), nothing, nothing, np.zeros(1, np.int64)
         return cls(order, bends.is_log, bends.width, centre, factor.astype(np.float32), *no_leaders)
 
     @classmethod
@@ -49,8 +52,8 @@ class Geometry:
         bends, natural = self.bends(target), values[self.order]
         free = bends.free(natural)
         terms = np.array([bends.straight(natural), free, np.ones_like(free)])
-        curvature = (terms[:, : self.coupling.shape[1]] * self.curvature_weights).sum(axis=0)
-        offset = free - self.centre - self.coupling @ curvature
+        lead = (terms[:, : self.coupling.shape[1]] * self.lead_weights).sum(axis=0)
+        offset = free - self.centre - self.coupling @ lead - self.bowing @ lead[: self.bowing.shape[1]] ** 2
         return pad(linalg.solve_triangular(self.factor.astype(float), offset, lower=True, check_finite=False))
 
     def coordinates(self, target: Target, jacobian_weight: float = 1.0) -> Coordinates:
@@ -68,12 +71,13 @@ class Geometry:
             (rows.CEILING, bends.ceiling, 0.0),
         ):
             table[row, :size], table[row, size:] = entries, padding
-        table[rows.BY_STRAIGHT :, : self.coupling.shape[1]] = self.curvature_weights
+        table[rows.BY_STRAIGHT :, : self.coupling.shape[1]] = self.lead_weights
         return Coordinates(
             order=np.array(self.order),
             table=table,
             factor=_by_column(self.factor),
             coupling=_by_column(self.coupling),
+            bowing=_by_column(self.bowing),
             tiers=np.array(self.tiers),
             jacobian_weight=jacobian_weight,
             density=target._bound.words,

@@ -17,10 +17,12 @@ from baranov.sampling.pilot import BentDraws, best_bends
 from baranov.target import Target
 
 _MOST_LEADERS = 64
-# A parameter's influence is the variance of its curvature, in units of its conditional variance.
+# A parameter's influence is the variance that its bend adds, in units of its conditional variance.
 _LEADS_ABOVE, _LEADS_ALONE_ABOVE = 0.1, 1.0
 _OLD_DRAWS_A_PARAMETER = 0.3  # The weight of the old factor.
 _RIDGE = 5.0
+_PASSES = 3
+_RECENTRING = 0.7  # The mean score corrects the mean draw, fully only for a Gaussian.
 _SIGNAL_OVER_NOISE = 4.0
 _OUTLIER = 3.0
 
@@ -45,26 +47,44 @@ def _learn(
 ) -> Geometry:
     declared = Bends.first_guess(target)
     draws = best_bends(declared, values, gradients)
-    order, tiers = _arrange(draws, declared, groups)
+    order, tiers, alone = _arrange(draws, declared, groups)
     back, mean = np.argsort(old.order), draws.free.mean(axis=0)
     growth = draws.free.std(axis=0) / old.bends(target).select(back).free(values).std(axis=0)
-    factor = triangular_root((old.factor[back] * growth[:, None])[order])
-    weights, curvature, curvature_slope = _curvatures(draws, order[: tiers[-1]])
-    fit = _Fit((draws.free - mean)[:, order], draws.pull[:, order], curvature, curvature_slope, tiers, factor)
-    coupling = np.zeros((len(order), tiers[-1]))
-    # The second pass no longer has the leaders' own unexplained pull as noise.
-    for _ in range(2 if tiers[-1] else 0):
-        coupling = fit.coupling(fit.scores(coupling))
-    whitened, scores = fit.whitened(coupling), fit.scores(coupling)
-    centre = mean[order] + factor @ (0.7 * scores.mean(axis=0))
-    factor = factor @ _correction(whitened, scores - scores.mean(axis=0), widening)
-    bends, coupling = draws.bends.select(order), (fit.factor @ coupling).astype(np.float32)
-    return Geometry(
-        order, bends.is_log, bends.width, centre, factor.astype(np.float32), weights, coupling, tiers
+    factor = triangular_root((_linear_root(target, old, values)[back] * growth[:, None])[order])
+    # The strongest leaders act through their straight values alone. With any weight on the free ones,
+    # followers would drift on while a leader rests at its bound, and chains would stick there.
+    factor[:, :alone] *= np.eye(len(order), alone)
+    weights, leads, lead_slopes = _leads(draws, order[: tiers[-1]], alone)
+    fit = _Fit((draws.free - mean)[:, order], draws.pull[:, order], leads, lead_slopes, tiers, alone, factor)
+    effects = np.zeros((len(order), fit.features.shape[1]))
+    # Each pass takes more of the leaders' own unexplained pull out of the noise.
+    for _ in range(_PASSES if tiers[-1] else 0):
+        effects = fit.effects(fit.scores(effects))
+    whitened, scores = fit.whitened(effects), fit.scores(effects)
+    mean_score = scores.mean(axis=0)
+    coupling, bowing = np.split(factor @ effects, [tiers[-1]], axis=1)
+    centre = mean[order] + factor @ (_RECENTRING * mean_score) - bowing.sum(axis=1)
+    parts = [*(slice(index, index + 1) for index in range(alone)), slice(alone, None)][: len(order)]
+    corrections = [_correction(whitened[:, part], (scores - mean_score)[:, part], widening) for part in parts]
+    matrices = [
+        matrix.astype(np.float32) for matrix in (factor @ linalg.block_diag(*corrections), coupling, bowing)
+    ]
+    bends = draws.bends.select(order)
+    return Geometry(order, bends.is_log, bends.width, centre, matrices[0], weights, *matrices[1:], tiers)
+
+
+def _linear_root(target: Target, old: Geometry, values: Floats) -> Floats:
+    """A root of the free values' covariance under the old geometry, with its leads taken as linear."""
+    leading = old.coupling.shape[1]
+    slopes = (
+        old.bends(target).select(np.arange(leading)).slopes(values[:, old.order[:leading]])[0].mean(axis=0)
     )
+    feedback = np.eye(len(old.order))
+    feedback[:, :leading] -= old.coupling * (old.lead_weights[0] * slopes + old.lead_weights[1])
+    return linalg.solve_triangular(feedback, old.factor, lower=True, unit_diagonal=True)
 
 
-def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integers, Integers]:
+def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integers, Integers, int]:
     """Leaders first: the strongest in a tier each, then the others, then the followers, both by group."""
     free, straight = (array - array.mean(axis=0) for array in (draws.free, draws.straight))
     linear_share = np.mean(free * straight, axis=0) ** 2 / (free.var(axis=0) * straight.var(axis=0))
@@ -77,15 +97,19 @@ def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integ
     rank = np.full(len(groups), LANES + 1)
     rank[leaders], rank[alone] = LANES, np.arange(len(alone))
     tiers = np.unique([*range(len(alone) + 1), *range(0, len(leaders), LANES), len(leaders)])
-    return np.lexsort((groups, rank)), tiers
+    return np.lexsort((groups, rank)), tiers, len(alone)
 
 
-def _curvatures(draws: BentDraws, leaders: Integers) -> tuple[Floats, Floats, Floats]:
-    """Each straight value less its regression on the free one, standardised: weights, values and slopes."""
+def _leads(draws: BentDraws, leaders: Integers, alone: int) -> tuple[Floats, Floats, Floats]:
+    """Weights, values and slopes of the standardised leads.
+
+    A lead is the straight value; past the first `alone`, less its regression on the free one.
+    """
     straight, free = draws.straight[:, leaders], draws.free[:, leaders]
     trend = np.mean((straight - straight.mean(axis=0)) * (free - free.mean(axis=0)), axis=0) / free.var(
         axis=0
     )
+    trend[:alone] = 0
     rest = straight - trend * free
     mean, spread = rest.mean(axis=0), rest.std(axis=0)
     weights = np.array([np.ones_like(trend), -trend, -mean]) / spread
@@ -94,43 +118,52 @@ def _curvatures(draws: BentDraws, leaders: Integers) -> tuple[Floats, Floats, Fl
 
 @dataclass
 class _Fit:
-    """The pilot in the samplers' order. A `coupling` here is in the coordinates that `factor` whitens."""
+    """The pilot in the samplers' order. `effects` are the coupling, then the bowing, whitened by `factor`."""
 
     offsets: Floats
     pull: Floats
-    curvature: Floats
-    curvature_slope: Floats
+    leads: Floats
+    lead_slopes: Floats
     tiers: Integers
+    alone: int
     factor: Floats
 
     def __post_init__(self) -> None:
+        first, first_slopes = self.leads[:, : self.alone], self.lead_slopes[:, : self.alone]
+        self.features = np.hstack([self.leads, first**2 - 1])
+        self._slopes = np.hstack([self.lead_slopes, 2 * first * first_slopes])
+        self._leader = np.r_[: self.tiers[-1], : self.alone]
         self._uncoupled = linalg.solve_triangular(self.factor, self.offsets.T, lower=True).T
         self._plain_scores = self.pull @ self.factor
 
-    def whitened(self, coupling: Floats) -> Floats:
-        return self._uncoupled - self.curvature @ coupling.T
+    def whitened(self, effects: Floats) -> Floats:
+        return self._uncoupled - self.features @ effects.T
 
-    def scores(self, coupling: Floats) -> Floats:
+    def scores(self, effects: Floats) -> Floats:
         """The gradients in whitened coordinates, as `coordinates` would pull them back."""
-        leading = self.tiers[-1]
-        scores, corner = self._plain_scores.copy(), self.factor[:leading, :leading]
+        leading, scores = self.tiers[-1], self._plain_scores.copy()
         for start, end in reversed(list(pairwise(self.tiers))):
-            added = (scores @ coupling[:, start:end]) * self.curvature_slope[:, start:end]
-            scores[:, :leading] += added @ corner[start:end]
+            own = (start <= self._leader) & (self._leader < end)
+            added = (scores @ effects[:, own]) * self._slopes[:, own]
+            scores[:, :leading] += added @ self.factor[self._leader[own], :leading]
         return scores
 
-    def coupling(self, scores: Floats) -> Floats:
-        """Regress each coordinate on the earlier tiers' curvatures, with its score as a control variate."""
-        response, leading = self._uncoupled + scores, self.tiers[-1]
-        gram, cross = (
-            self.curvature.T @ self.curvature + _RIDGE * np.eye(leading),
-            self.curvature.T @ response,
-        )
-        coupling = np.zeros((response.shape[1], leading))
-        for known, end in pairwise([*self.tiers[1:], len(coupling)]):
-            coupling[known:end, :known] = np.linalg.solve(gram[:known, :known], cross[:known, known:end]).T
-        noise = response.var(axis=0)[:, None] / len(response)
-        return coupling**3 / (coupling**2 + _SIGNAL_OVER_NOISE * noise + np.finfo(float).tiny)
+    def effects(self, scores: Floats) -> Floats:
+        """Regress each coordinate on the earlier tiers' features, with its score as a control variate."""
+        response, count = self._uncoupled + scores, len(scores)
+        doubtful = np.arange(len(self._leader)) >= self.alone
+        gram = self.features.T @ self.features + np.diag(np.where(doubtful, _RIDGE, 1e-3))
+        cross, effects = self.features.T @ response, np.zeros((response.shape[1], len(gram)))
+        for start, end in pairwise([*self.tiers[1:], len(effects)]):
+            known, rows = self._leader < start, slice(start, end)
+            inverse, products = np.linalg.inv(gram[np.ix_(known, known)]), cross[known, rows]
+            fitted = inverse @ products
+            unexplained = np.sum(response[:, rows] ** 2, axis=0) - np.sum(fitted * products, axis=0)
+            noise = np.outer(np.diag(inverse), np.abs(unexplained) / count) + np.finfo(float).tiny
+            # Most effects are nil, so those that do not stand out from the noise are shrunk away.
+            shrunk = fitted * fitted**2 / (fitted**2 + _SIGNAL_OVER_NOISE * noise)
+            effects[rows, known] = shrunk.T
+        return effects
 
 
 def _correction(whitened: Floats, scores: Floats, widening: float) -> Floats:

@@ -16,7 +16,7 @@ from baranov.numerics.jit import helper, kernel
 from baranov.numerics.lanes import LANES, Floats, Integers, load, store
 from baranov.sampling.columns import add_columns
 from baranov.sampling.coordinates import (
-    CURVATURE,
+    LEAD,
     FREE,
     LOG_JACOBIAN,
     NATURAL,
@@ -31,7 +31,7 @@ LP, ACCEPTANCE = range(len(STATS))
 # Columns of `tuning`, which has a row a block.
 LOG_STEP, PROPOSED, ACCEPTED = range(3)
 # Some proposals are shortened, to free a chain from places that the geometry describes badly.
-_SHORT_SHARE, _SHORTEST, _LONGEST = 0.15, 0.15, 0.7
+_SHORT_SHARE, _SHORTEST, _LONGEST = 0.22, 0.15, 0.7
 
 
 class Sweep(NamedTuple):
@@ -63,7 +63,7 @@ def _propose(
 
 @helper
 def _copy_point(source: Floats, destination: Floats, top: int) -> None:
-    for row in (FREE, NATURAL, LOG_JACOBIAN, CURVATURE):
+    for row in (FREE, NATURAL, LOG_JACOBIAN, LEAD):
         for at in range(top, source.shape[1], LANES):
             store(destination, (row, at), load(source, (row, at)))
 
@@ -72,7 +72,7 @@ def _copy_point(source: Floats, destination: Floats, top: int) -> None:
 def _follow(space: Coordinates, sweep: Sweep, first: int, last: int) -> float:
     """Move the proposal by a block's change, leaving earlier parameters alone. Returns the log Jacobian."""
     add_columns(space.factor, first, last, first - first % LANES, sweep.change, sweep.proposal[FREE])
-    return bend_from(space, sweep.proposal, first, space.point[CURVATURE], False)
+    return bend_from(space, sweep.proposal, first, space.point[LEAD], False)
 
 
 @kernel

@@ -28,11 +28,11 @@ class _Recipe(NamedTuple):
     """Iterations that then tune the sampler's own steps."""
 
 
-_RECIPES = {"mh": _Recipe(1400, 1.0, 1000), "nuts": _Recipe(1000, 0.3, 200)}
+_RECIPES = {"mh": _Recipe(1800, 1.0, 800), "nuts": _Recipe(1000, 0.3, 200)}
 # Shares of the pilot: first to arrive from the start, then the windows after each of which it learns.
 _WINDOWS, _INHERITED_WINDOWS = (0.04, 0.08, 0.22, 0.66), (0.1, 0.9)
 _INHERITED_PILOT = 0.5
-_PILOT_ACCEPTANCE, _NUTS_ACCEPTANCE = 0.72, 0.88
+_PILOT_ACCEPTANCE, _NUTS_ACCEPTANCE = 0.76, 0.88
 _NEGLIGIBLE_MODE = math.log(1000)
 _DISPERSION = 2.0
 _BLOCK_ACCEPTANCE = 0.32
