@@ -16,8 +16,8 @@ from baranov.numerics.jit import helper, kernel
 from baranov.numerics.lanes import LANES, Floats, Integers, load, store
 from baranov.sampling.columns import add_columns
 from baranov.sampling.coordinates import (
-    LEAD,
     FREE,
+    LEAD,
     LOG_JACOBIAN,
     NATURAL,
     Coordinates,
