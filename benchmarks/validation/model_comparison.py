@@ -30,7 +30,7 @@ _DRAWS_SUMMARISED = 1200
 
 
 def replicate_tables(study: Study, observations: pd.DataFrame, cvs: str) -> Tables:
-    """The imported tables, which are replicate 100's, with another replicate's values."""
+    """The imported tables with one replicate's values."""
     tables = {name: table.copy() for name, table in study.tables.items()}
     for name, column in (("catch", "catch_mt"), ("indices", "survey1_index")):
         tables[name]["value"], tables[name]["cv"] = observations[column].to_numpy(), CVS[cvs][name]
@@ -54,7 +54,7 @@ def fit_case(folder: Path, out: Path, cvs: str, replicates: list[int]) -> Iterat
         seed = [CASES.index(folder.name), list(CVS).index(cvs), number]
         return model, fit(model, study.sampling, seed, like and like.chains[0])
 
-    _, pilot = fit_replicate(100, None)
+    _, pilot = fit_replicate(int(observations.index[-1]), None)
     for number in replicates:
         model, result = fit_replicate(number, pilot)
         draws = result.draws.reshape(-1, len(model.target))
@@ -112,10 +112,11 @@ def main() -> None:
     saved.mkdir(parents=True, exist_ok=True)
     files = []
     for case in options.cases:
+        numbers = pd.read_csv(data / case / "reference_points.csv")["replicate"][
+            : options.replicates
+        ].tolist()
         for cvs in CVS:
-            paths = {
-                number: saved / f"{case}-{cvs}-{number}.json" for number in range(1, options.replicates + 1)
-            }
+            paths = {number: saved / f"{case}-{cvs}-{number}.json" for number in numbers}
             files += paths.values()
             missing = [number for number, path in paths.items() if not path.exists()]
             for result in fit_case(data / case, options.out, cvs, missing) if missing else ():

@@ -178,6 +178,11 @@ def test_two_candidates_are_not_chosen_between(tmp_path):
     assert "could both be" in read(tmp_path, CLEAN)[0]
 
 
+def test_a_misspelt_optional_table_is_not_passed_over(tmp_path):
+    assert read(tmp_path, "", AGE_COMPOSITION, "length_composition.csv").empty
+    assert "rename it age_composition.csv" in read(tmp_path, "", AGE_COMPOSITION, "Age compositions.csv")[0]
+
+
 def test_rows_without_an_observation_are_skipped(tmp_path):
     assert read(tmp_path, CLEAN + "trawl,1992,0,NA\n").index.tolist() == [2, 3, 4]
     indices = read(tmp_path, "index,year,value,cv\nNA,1,NA,NA\nNA,2,3,0.1\nNA,3,,\n", INDICES)

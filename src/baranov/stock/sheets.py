@@ -2,8 +2,10 @@
 
 import csv
 import datetime
+import difflib
 import io
 import itertools
+import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -58,7 +60,7 @@ def locate(folder: Path, name: str) -> Location | None:
     except OSError as error:
         raise fault(folder, f"cannot be read ({error.strerror})") from None
     # Windows hides extensions, so catch.csv.csv and catch.csv.txt are common.
-    named = [path for path in files if plain_name(path.name.partition(".")[0]) == name]
+    named = [path for path in files if _stem(path) == name]
     named = [path for path in named if all(part.lower() in _TEXT for part in path.suffixes[:-1])]
     found = [Location(path) for path in named if path.suffix.lower() in _TEXT + _WORKBOOKS]
     found = found or [
@@ -72,7 +74,16 @@ def locate(folder: Path, name: str) -> Location | None:
         raise fault(found[0], f"and {found[1]} could both be the {name} table; keep only one")
     if not found and (unsupported := [path for path in named if path.suffix.lower() in _UNSUPPORTED]):
         raise fault(unsupported[0], f"is in a format that is not read; {_SAVE_AS}")
+    for path in () if found else files:
+        # An optional table under a misspelt name would otherwise be left out without a word.
+        misspelt = _stem(path) != name and difflib.get_close_matches(_stem(path), [name], cutoff=0.82)
+        if misspelt and path.suffix.lower() in _TEXT + _WORKBOOKS:
+            raise fault(path, f"looks like the {name} table; rename it {name}{path.suffix}, or move it away")
     return found[0] if found else None
+
+
+def _stem(path: Path) -> str:
+    return re.sub(r"[\s_-]+", "_", path.name.partition(".")[0].strip().casefold())
 
 
 def read_sheet(location: Location, name: str, likeness: Callable[[Sequence[Cell]], int]) -> Sheet:
@@ -161,8 +172,11 @@ def _open_workbook(content: bytes, path: Path, *, formulas: bool = False) -> Ite
 
 
 def _sheet_names(path: Path) -> list[str]:
-    with _open_workbook(read_bytes(path, limits.TABLE_BYTES), path) as book:
-        return [sheet.title for sheet in book.worksheets]
+    try:
+        with _open_workbook(read_bytes(path, limits.TABLE_BYTES), path) as book:
+            return [sheet.title for sheet in book.worksheets]
+    except InputError as error:
+        raise InputError(f"{error}. If it holds no table, move it away") from None
 
 
 def _workbook_rows(content: bytes, location: Location, name: str) -> Iterator[Row]:

@@ -82,6 +82,14 @@ def test_weights_fill_years_fleets_and_ages(imported):
     assert config(imported)["stock"]["fecundity"] == [0, 0, 0.5, 1.5, 1.5]
 
 
+def test_a_file_need_not_have_ages(tmp_path):
+    text = (FILES / "ss330.dat").read_text()
+    ages = text[text.index("# Ages") : text.index("0 # mean size")]
+    imported = import_ss3(edited("ss330.dat", tmp_path, (ages, "0\n")), out=tmp_path / "out")
+    assert [file.name for file in imported.files] == ["config.yaml", "catch.csv", "indices.csv"]
+    assert "`selectivity` of Trawl, Sport, Survey" in notes(imported)
+
+
 def test_early_330_files_have_fewer_columns(tmp_path):
     narrow = edited(
         "ss330.dat",

@@ -61,7 +61,7 @@ class Ss3File:
     population_lengths: Floats = field(default_factory=lambda: np.empty(0))
     data_lengths: Floats = field(default_factory=lambda: np.empty(0))
     age_bins: Floats = field(default_factory=lambda: np.empty(0))
-    ageing: Floats = field(default_factory=lambda: np.empty((0, 2, 0)))
+    ageing: Floats = field(default_factory=lambda: np.empty((0, 2, 1)))
     length_range_method: int = 1
     ages: Floats = field(default_factory=lambda: _no_rows(9))
     other_rows: dict[str, int] = field(default_factory=dict)
