@@ -60,6 +60,7 @@ def test_sexes_seasons_and_wide_bins_are_pooled(imported):
         "The discards of Shrimp",
         "The effort of Shrimp",
         "The control file",
+        "have `extra_sd: 0.1`",
         "Natural mortality is not in the file",
         "`selectivity` of Sport",
     ],

@@ -75,6 +75,8 @@ class Series:
     composition_in_weight: bool = False
     yearly_step_sd: float | None = None
     """Of a random walk in a fleet's F, or in an index's catchability."""
+    catch_is_exact: bool = False
+    """Whether the program solves for the F that matches the catch, rather than estimating it."""
     directed: bool = True
     released: AtAge | None = None
     release_mortality: float = 1.0

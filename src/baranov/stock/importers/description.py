@@ -18,6 +18,7 @@ from baranov.stock.importers.assessment import (
 )
 from baranov.stock.importers.selection import Selection
 
+_TIGHT_CATCH_CV, _CATCH_ALLOWANCE = 0.05, 0.1
 _LIMB_KEYS = ("a50", "width", "a50_down", "width_down")
 
 
@@ -141,6 +142,12 @@ class Description:
 
     def _fleet(self, series: Series) -> dict[str, Any]:
         fleet = self._source(series)
+        if series.catch_is_exact and any(cv < _TIGHT_CATCH_CV for _, cv in series.observations.values()):
+            fleet["extra_sd"] = _CATCH_ALLOWANCE
+            self._notes.assumed.append(
+                f"Catches with a CV under {_TIGHT_CATCH_CV} have `extra_sd: {_CATCH_ALLOWANCE}`. "
+                "F is sampled, not solved for, and chains crawl where an exact catch meets an uncertain biomass."
+            )
         if series.released:
             fleet["released"] = self._at_age(series.released, f"released_{series.name}")
             fleet["release_mortality"] = series.release_mortality

@@ -124,7 +124,7 @@ class _Converter:
             return series
 
         if fleet.kind == ss3_file.FISHERY:
-            add("landings", self._landings(number, name), not fleet.catch_in_numbers)
+            add("landings", self._landings(number, name), not fleet.catch_in_numbers).catch_is_exact = True
         self._add_discards(fleet, number, name, add)
         samples = age_samples(self.file, number, name, self.assessment.bins, self.data)
         self.assessment.samples += samples
