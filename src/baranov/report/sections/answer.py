@@ -59,8 +59,8 @@ def _misfit(run: RunResults) -> Iterator[Text]:
     # One source in forty fails by chance.
     if failing > 2 * EXTREME_P * len(sources):
         yield Text(
-            f"No converged fit reproduces {failing} of the {count(len(sources), 'data source')} within their "
-            "stated errors (see Predictive checks), so the intervals below are likely to be too narrow.",
+            f"Every converged fit misses {failing} of the {count(len(sources), 'data source')} by more than "
+            "the stated errors allow (see Predictive checks), so the intervals below are probably too narrow.",
             "caution",
         )
 
