@@ -58,6 +58,24 @@ def test_the_prior_set_that_disagrees_most_is_named():
     assert row["other_priors"] == "far"
 
 
+@pytest.mark.parametrize(
+    ("bounds", "failed"), [((-3, 5), "untested"), ((-3, 0.95), "other_mortality untested")]
+)
+def test_an_estimate_is_no_better_than_a_companion_on_its_bound(bounds, failed):
+    fit = toy_fit(bounds=bounds)
+    fit.model.mortality_parameters = ("level[trawl]", "M")
+    assert first_row(fit)["failed_checks"] == failed
+
+
+@pytest.mark.parametrize(("tie", "verdict"), [(0, "estimable"), (1, "depends on the priors")])
+def test_nor_than_one_that_it_is_confounded_with(tie, verdict):
+    fits = [toy_fit(), toy_fit(priors="far", prior=(1.5, 0.05))]
+    for fit in fits:
+        fit.model.mortality_parameters = ("level[trawl]", "M")
+        fit.draws[:, :, 1] -= tie * (fit.draws[:, :, 0] - fit.draws[:, :, 0].mean())
+    assert first_row(*fits)["verdict"] == verdict
+
+
 def test_the_documented_rule_is_the_rule():
     manual = (Path(__file__).parents[2] / "docs" / "report.md").read_text()
     documented = re.findall(r"^\| `(\w+)` \| [^|]+ \| ([^|]+) \|$", manual, re.MULTILINE)

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from baranov.analysis.correlations import confounded_with
+from baranov.analysis.correlations import CONFOUNDED, confounded_with
 from baranov.analysis.diagnostics import Floats
 from baranov.analysis.sensitivity import SENSITIVE, PowerScaling
 from baranov.models.base import Model
@@ -108,6 +108,16 @@ CHECKS = (
         "are not neutral: add a set that is flat on their logarithms, and test recovery with baranov study.",
     ),
     Check(
+        "other_mortality",
+        "depends on the priors",
+        "caution",
+        lambda row: row["rests_on_another"],
+        "Another M parameter of the same fit presses on a bound, or is confounded with this one and moves "
+        "with the prior set.",
+        "This estimate holds only if that one does. Deal with that parameter first, or fit a variant with "
+        "fewer M parameters.",
+    ),
+    Check(
         "untested",
         "priors not tested",
         "caution",
@@ -165,6 +175,11 @@ def gather_evidence(
             "all_priors_noise": all_priors.noise(values),
             "likelihood_sensitivity": likelihood.sensitivity(values),
             "confounded_with": confounded_with(model.target, correlations, position),
+            "confounded_mortality": [
+                model.target.names[other]
+                for other in positions
+                if abs(correlations[position, other]) >= CONFOUNDED
+            ],
         }
         rows.append(row)
     return pd.DataFrame(rows)
@@ -174,7 +189,9 @@ def judge(evidence: pd.DataFrame) -> pd.DataFrame:
     """All fits' evidence, with the comparison across prior sets, the failed checks and the verdict."""
     rows = evidence.to_dict("records")
     alike: dict[tuple[str, str], list[Evidence]] = {}
+    by_fit: dict[tuple[str, str], list[Evidence]] = {}
     for row in rows:
+        by_fit.setdefault((row["variant"], row["priors"]), []).append(row)
         if row["converged"]:
             alike.setdefault((row["variant"], row["parameter"]), []).append(row)
     for row in rows:
@@ -182,6 +199,14 @@ def judge(evidence: pd.DataFrame) -> pd.DataFrame:
         furthest = max(others, key=lambda other: _distance(row, other["q50"]), default=None)
         row["other_priors"] = furthest["priors"] if furthest else ""
         row["other_q50"] = furthest["q50"] if furthest else math.nan
+    for row in rows:
+        # A parameter pinned to a bound hardly varies, so its correlations hide its influence.
+        row["rests_on_another"] = any(
+            other["at_bound"]
+            or (other["parameter"] in row["confounded_mortality"] and moves_with_prior_set(other))
+            for other in by_fit[row["variant"], row["priors"]]
+            if other is not row
+        )
         failed = [check for check in CHECKS if check.fails(row)]
         row["failed_checks"] = " ".join(check.name for check in failed)
         row["verdict"] = failed[0].verdict if failed else ESTIMABLE

@@ -95,7 +95,7 @@ def _lines(rows: pd.DataFrame, chart: Chart, styles: Mapping[str, Style], axes: 
             shades.append((np.column_stack(edges), style["color"]))
         axes.plot(x[order], y[order], **{"marker": "o" if alone else "", "markersize": 4, **style})
     if shades:
-        _shade(axes, shades, 0.25 if len(series) <= 3 else 0.1)
+        _shade(axes, shades, min(0.25, 0.65 / len(series)))
     if np.all(x % 1 == 0):
         whole_ticks(axes)
         if np.ptp(x) == 0:

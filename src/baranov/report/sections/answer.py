@@ -20,14 +20,19 @@ from baranov.analysis.tables import RunResults
 from baranov.report.blocks import Block, Details, Figure, Heading, Section, Table, Terms, Text, Tone
 from baranov.report.closing import headline
 from baranov.report.formatting import count, fixed, in_words, interval, listing, number, percent
-from baranov.report.sections.parameters import glossary, glossary_blocks
+from baranov.report.sections.parameters import glossary_blocks
 from baranov.report.views import fit_label, fit_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _TONES: dict[str, Tone] = {ESTIMABLE: "good", **{check.verdict: check.tone for check in CHECKS}}
-_MARKERS = {"good": ("#009e73", "o"), "caution": ("#e69f00", "D"), "bad": ("#c5321f", "s")}
+_MARKERS = {
+    ESTIMABLE: {"color": "#009e73", "marker": "o"},
+    "priors matter, or are untested": {"color": "#e69f00", "marker": "D"},
+    "not estimable": {"color": "#c5321f", "marker": "s"},
+    "no verdict": {"color": "#333333", "marker": "x"},
+}
 _CAPTION = (
     "Narrowed: how much shorter the posterior's 95% interval is than the prior's. Prior sensitivity: by "
     "power scaling, of its own prior and of all priors together; a flat prior cannot be tested in that "
@@ -60,7 +65,8 @@ def _misfit(run: RunResults) -> Iterator[Text]:
     if failing > 2 * EXTREME_P * len(sources):
         yield Text(
             f"Every converged fit misses {failing} of the {count(len(sources), 'data source')} by more than "
-            "the stated errors allow (see Predictive checks), so the intervals below are probably too narrow.",
+            "the stated errors allow (see Predictive checks), so the intervals below are probably too "
+            "narrow.",
             "caution",
         )
 
@@ -68,7 +74,7 @@ def _misfit(run: RunResults) -> Iterator[Text]:
 def _by_parameter(run: RunResults) -> Terms:
     sentences, meanings = {}, {}
     for fit in run.fits:
-        known = glossary(fit.model)
+        known = fit.model.glossary
         meanings |= {p.name: known[p.variable] for p in fit.model.target.parameters if p.variable in known}
     for name, fits in run.estimability.groupby("parameter", sort=False):
         good = fits[fits["converged"]]
@@ -102,7 +108,10 @@ def _evidence(row: Evidence) -> dict[str, object]:
     return {
         "Fit": fit_name(row),
         "Parameter": row["parameter"],
-        "Verdict": Text(row["verdict"], _TONES[row["verdict"]]),
+        "Verdict": Text(
+            row["verdict"] + (" of another M" if failed[:1] == ["other_mortality"] else ""),
+            _TONES[row["verdict"]],
+        ),
         "Median (95% interval)": interval(row["q50"], row["q2.5"], row["q97.5"]),
         "Narrowed": flagged(percent(row["narrowing"]), "narrowing" in failed),
         "Prior sensitivity: own, all": flagged(
@@ -118,11 +127,6 @@ def _intervals(rows: Sequence[Evidence]) -> Figure:
     by_parameter: dict[str, list[Evidence]] = {}
     for row in rows:
         by_parameter.setdefault(row["parameter"], []).append(row)
-    labels = {
-        "good": ESTIMABLE,
-        "caution": "priors matter, or are untested",
-        "bad": "not estimable, or no verdict",
-    }
     longest = max(len(fit_label(row)) for row in rows)
     return Figure(
         "natural-mortality-estimates",
@@ -130,10 +134,7 @@ def _intervals(rows: Sequence[Evidence]) -> Figure:
         "Posterior medians and 95% intervals, over the prior's 95% interval in grey.",
         {name: partial(_paint_intervals, fits) for name, fits in by_parameter.items()},
         legend={
-            **{
-                labels[tone]: {"color": colour, "marker": marker, "markersize": 4.5}
-                for tone, (colour, marker) in _MARKERS.items()
-            },
+            **_MARKERS,
             "prior": {"color": "#dddddd", "linewidth": 7},
         },
         columns=3 if longest <= 22 else 2,
@@ -144,12 +145,12 @@ def _intervals(rows: Sequence[Evidence]) -> Figure:
 
 def _paint_intervals(rows: Sequence[Evidence], axes: "Axes") -> None:
     for at, row in enumerate(rows):
-        colour, marker = _MARKERS[_TONES[row["verdict"]]]
+        style = _MARKERS.get(row["verdict"].partition(":")[0], _MARKERS["priors matter, or are untested"])
         axes.plot(
             [row["prior_q2.5"], row["prior_q97.5"]], [at, at], color="#dddddd", lw=7, solid_capstyle="butt"
         )
-        axes.plot([row["q2.5"], row["q97.5"]], [at, at], color=colour, linewidth=1.8)
-        axes.plot(row["q50"], at, color=colour, marker=marker, markersize=4.5)
+        axes.plot([row["q2.5"], row["q97.5"]], [at, at], color=style["color"], linewidth=1.8)
+        axes.plot(row["q50"], at, color=style["color"], marker=style["marker"], markersize=4.5)
     axes.set_yticks(range(len(rows)), [fit_label(row) for row in rows])
     axes.set_ylim(len(rows) - 0.4, -0.6)
 
@@ -182,5 +183,5 @@ def _rule() -> Details:
         + [("None of the above.", Text(ESTIMABLE, "good"))],
         columns=["If", "Verdict"],
     )
-    caption = "The first line that applies gives the verdict. Confounding is shown, but does not change it."
+    caption = "The first line that applies gives the verdict."
     return Details("The rule behind the verdicts", [Table(rule, caption)])

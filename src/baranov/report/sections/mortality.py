@@ -91,8 +91,8 @@ def _prior_and_posterior(run: RunResults) -> Iterator[Block]:
         yield Figure(
             "prior-and-posterior",
             "Prior against posterior",
-            "Each curve is scaled to the same height. A posterior much narrower than its prior was shaped by "
-            "the data, unless it is piled against the prior's edge.",
+            "Histograms of draws, scaled to the same height. A posterior much narrower than its prior was "
+            "shaped by the data, unless it is piled against the prior's edge.",
             {title: partial(_paint_densities, fits) for title, fits in curves.items()},
             legend=dict(sorted(legend.items())),
             x_label="Value of the parameter",

@@ -1,13 +1,12 @@
 """Each fit's estimates, bounds and priors; and the largest correlations."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
 
 from baranov.analysis.results import FitResults
 from baranov.analysis.tables import RunResults
-from baranov.models.base import Model
 from baranov.report.blocks import Block, Details, Section, Table, Text
 from baranov.report.formatting import count, fixed, in_words, listing, number
 from baranov.report.views import by_fit
@@ -23,17 +22,12 @@ def correlations_section(run: RunResults) -> Section:
     return Section("Correlations", by_fit(run, _correlations))
 
 
-def glossary(model: Model) -> Mapping[str, str]:
-    """What each variable means, where the model says."""
-    return getattr(model, "glossary", {})
-
-
 def glossary_blocks(run: RunResults) -> Iterator[Block]:
     meanings = {
         variable: meaning
         for fit in run.fits
         for variable in dict.fromkeys(parameter.variable for parameter in fit.model.target.parameters)
-        if (meaning := glossary(fit.model).get(variable))
+        if (meaning := fit.model.glossary.get(variable))
     }
     if meanings:
         table = pd.DataFrame(meanings.items(), columns=["Name", "Meaning"])

@@ -94,6 +94,9 @@ def _matching(reference: pd.DataFrame | None, rows: pd.DataFrame, regional: bool
 def _selectivity(view: View) -> Iterator[Block]:
     table, remark = latest(view.stack(lambda result: result.selectivity))
     if len(table):
+        # A fleet that takes only young fish is drawn up to its first age with none.
+        oldest = table["age"].where(table["q97.5"] > 0).groupby(table["fleet"]).transform("max")
+        table = table[~(table["age"] > oldest + 1)]
         yield line_chart(
             *view.named("selectivity", "Selectivity at age"),
             f"{_BANDS} The band closes at ages whose selectivity is fixed.{remark}",
