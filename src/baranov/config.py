@@ -25,11 +25,11 @@ PathLike = str | os.PathLike[str]
 class Sampling(SamplerSettings):
     """How a fit is sampled: the settings of one chain, and how many chains run for how long."""
 
-    chains: int = Field(3, ge=1, le=1_000_000)
-    seed: int = Field(1, ge=0)
-    draws: int | None = Field(None, ge=1)
+    chains: int = Field(default=3, ge=1, le=1_000_000)
+    seed: int = Field(default=1, ge=0)
+    draws: int | None = Field(default=None, ge=1)
     """Kept draws a chain. None samples until the fit converges, or reaches `max_draws`."""
-    max_draws: int = Field(20_000, ge=1)
+    max_draws: int = Field(default=20_000, ge=1)
 
     def of_one_chain(self) -> SamplerSettings:
         return SamplerSettings(**{key: getattr(self, key) for key in SamplerSettings.model_fields})
@@ -54,6 +54,9 @@ class Sampling(SamplerSettings):
             return self
 
 
+DEFAULT_SAMPLING = Sampling.model_validate({})
+
+
 class _Report(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
@@ -65,7 +68,7 @@ class _StudyKeys(BaseModel):
 
     title: str = ""
     model: str = "catch_at_age"
-    sampling: Sampling = Sampling()
+    sampling: Sampling = DEFAULT_SAMPLING
     report: _Report = _Report()
     advice: AdviceSettings = AdviceSettings()
 

@@ -16,12 +16,12 @@ from pathlib import Path
 from typing import Any
 
 import ray
-from ray import _raylet
 from ray._private import ray_constants, services, utils
 from ray._private.node import Node
 
 from baranov.failures import RunError, describe
 
+_raylet: Any = ray._raylet  # Its stubs leave out what is used here.
 _STORE_BYTES_A_WORKER = 80_000_000
 _LONGEST_TEMPORARY_PATH = 20  # Ray's sockets lie beneath it, and their paths must fit in 103 bytes.
 _AGENTS = (ray_constants.PROCESS_TYPE_DASHBOARD_AGENT, ray_constants.PROCESS_TYPE_RUNTIME_ENV_AGENT)
@@ -38,6 +38,9 @@ _SETTINGS = {
     "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9/",
     "RAY_AUTH_MODE": "token",
     "RAY_worker_niceness": "0",
+    # A machine that is busy, or was asleep, is not a dead node.
+    "RAY_health_check_failure_threshold": "1000000",
+    "RAY_worker_register_timeout_seconds": "600",
     "RAY_enable_metrics_collection": "0",
     "RAY_task_events_report_interval_ms": "0",
     "RAY_event_stats": "0",

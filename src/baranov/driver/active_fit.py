@@ -181,8 +181,12 @@ class ActiveFit:
         record = replace(self.record, draws=length, evaluations=int(evaluations), cpu_seconds=cpu_seconds)
         if (latest := self._rule.latest) is None:
             return record
-        ess = {"min_ess_bulk": latest.min_ess_bulk, "min_ess_tail": latest.min_ess_tail}
-        return replace(record, max_r_hat=latest.max_r_hat, **ess)
+        return replace(
+            record,
+            max_r_hat=latest.max_r_hat,
+            min_ess_bulk=latest.min_ess_bulk,
+            min_ess_tail=latest.min_ess_tail,
+        )
 
     def _rest(self, chain: int, checkpoint: Checkpoint) -> None:
         self._kept[chain], self._costs[chain] = (

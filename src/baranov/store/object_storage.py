@@ -94,7 +94,8 @@ class ObjectStorage(Storage):
 
     def _each(self, request: Callable[[str], Awaitable[Result]], keys: Iterable[str]) -> list[Result]:
         async def all_at_once() -> list[Any]:
-            room, failures = asyncio.Semaphore(_REQUESTS_AT_ONCE), []
+            room = asyncio.Semaphore(_REQUESTS_AT_ONCE)
+            failures: list[Exception] = []
 
             async def one(key: str) -> Any:
                 async with room:

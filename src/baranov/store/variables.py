@@ -56,7 +56,8 @@ def _grid(members: list[Parameter]) -> tuple[dict[str, Labels], NDArray[np.intp]
             cells = np.zeros(len(members), np.intp)
             for key, labels in axes.items():
                 place = {label: index for index, label in enumerate(labels)}
-                cells = cells * len(labels) + [place[member.labels[key]] for member in members]
+                cells *= len(labels)
+                cells += [place[member.labels[key]] for member in members]
             return axes, np.argsort(cells)
     joined = tuple(",".join(map(str, member.labels.values())) for member in members)
     return {f"{members[0].variable}_label": joined}, np.arange(len(members))

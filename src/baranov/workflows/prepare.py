@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from baranov.analysis.reference import read_reference_series
-from baranov.config import PathLike, Sampling, Study, read_study
+from baranov.config import DEFAULT_SAMPLING, PathLike, Study, read_study
 from baranov.errors import InputError, Problems
 from baranov.kinds.assessment import fit_name
 from baranov.models.base import Model
@@ -35,7 +35,7 @@ def prepare(
     except InputError as error:
         study = None
         problems.lines += error.problems
-    settings = (study.sampling if study else Sampling()).overridden(sampling or {}, problems)
+    settings = (study.sampling if study else DEFAULT_SAMPLING).overridden(sampling or {}, problems)
     reference_file = reference_series or (study and study.reference_series)
     reference = read_reference_series(Path(reference_file), problems) if reference_file else None
     pairs = _chosen_pairs(study, variants, priors, problems) if study else []
