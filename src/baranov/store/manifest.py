@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import platform
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -108,7 +109,8 @@ def _table_to_json(table: pd.DataFrame) -> dict[str, Any]:
         }
         for name, column in table.items()
     ]
-    return {"source": str(table.attrs.get("source", "")), "rows": table.index.tolist(), "columns": columns}
+    source = os.path.basename(table.attrs.get("source", ""))  # Run folders get passed around.
+    return {"source": source, "rows": table.index.tolist(), "columns": columns}
 
 
 def _table_from_json(stored: Mapping[str, Any]) -> pd.DataFrame:
