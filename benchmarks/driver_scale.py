@@ -131,7 +131,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         results = measure(options.case, options.chains, options.data, options.sampler, Path(folder))
-    print(json.dumps(results, indent=2))
+        print(json.dumps(results, indent=2), flush=True)
 
 
 if __name__ == "__main__":
