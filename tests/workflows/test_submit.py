@@ -203,10 +203,11 @@ def test_a_cluster_that_stays_silent_is_given_up(dashboard, capsys, monkeypatch)
     assert status == 1 and "no longer answers" in said and "jobs resume" in said
 
 
-def test_a_run_on_the_cluster_is_never_overwritten(dashboard, capsys):
-    dashboard.head["names"] = ["run.json"]
+@pytest.mark.parametrize(("name", "words"), [("run.json", "already holds a run"), ("notes", "is not empty")])
+def test_a_folder_on_the_cluster_is_never_overwritten(dashboard, capsys, name, words):
+    dashboard.head["names"] = [name]
     status, said = send(capsys, "--no-wait")
-    assert status == 2 and "already holds a run" in said and not dashboard.jobs
+    assert status == 2 and words in said and not dashboard.jobs
 
 
 def test_list_stop_and_resume(dashboard, capsys):

@@ -14,6 +14,7 @@ from baranov.config import PathLike, Sampling
 from baranov.errors import InputError, Problems
 from baranov.failures import RunError
 from baranov.store.folder import refuse_if_occupied
+from baranov.store.lock import LOCK_FOLDER
 from baranov.store.manifest import MANIFEST, Manifest
 from baranov.store.storage import open_storage
 from baranov.workflows.execution import Execution
@@ -92,6 +93,8 @@ def launch_on_cluster(
     if MANIFEST in (head.names or ()):
         remedy = "`baranov jobs resume` or `baranov jobs fetch` it, or give another --out"
         raise InputError(f"on the cluster, {head.folder}: already holds a run; {remedy}")
+    if head.names and LOCK_FOLDER not in head.names:  # With a lock, the job judges what a killed start left.
+        raise InputError(f"on the cluster, {head.folder}: is not empty; give a new or empty folder as --out")
     request = {"task": "run", "execution": _options(execution), "attachments": list(attachments)}
     files = {f"attachments/{number}": content for number, content in enumerate(attachments.values())}
     job = start_job(head, os.fspath(out), manifest.title, request, files | {MANIFEST: manifest.to_bytes()})
