@@ -16,8 +16,8 @@ from benchmarks.faults.isolation import isolate
 
 QUICK = ("several_at_once",)
 ALL = (
-    *("submitted", "killed_actor", "damaged_checkpoint", "full_disk", "storage_outage", "killed_driver"),
-    *("killed_node", "joining_node", "killed_head"),
+    *("submitted", "killed_actor", "damaged_checkpoint", "full_disk", "storage_outage"),
+    *("killed_node", "joining_node", "killed_head", "killed_driver"),
 )
 
 

@@ -43,6 +43,7 @@ def _kill_again_and_again(trial: Trial) -> dict[str, Any]:
             if (kill := _one_life(trial, folder, writes, seconds)) is None:
                 break
             kills.append(kill)
+            print(f"  kill {len(kills)}: {kill}", flush=True)
         else:
             trial.command(*_arguments(trial, folder))
         trial.compare(folder)

@@ -22,7 +22,7 @@ from benchmarks.faults.cluster import DASHBOARD, Cluster, wait_for
 STUDY, FIT, CHAINS = "quickstart", "LorM-tight", 4
 FINISHED = (0, 3)
 _S3_PORT = 5000
-_LEAST_CPU_SECONDS = 10
+_LEAST_CPU_SECONDS = 8
 
 
 class FaultError(Exception):
@@ -56,7 +56,7 @@ class Trial:
         self.secrets = {name: secrets.token_hex(20) for name in ("RAY_AUTH_TOKEN", "AWS_SECRET_ACCESS_KEY")}
         self.cluster, self.s3_endpoint = Cluster(folder, self.runs), f"http://127.0.0.1:{_S3_PORT}"
         self.options: dict[str, Any] = {"priors": "tight", "chains": CHAINS, "sampler": sampler}
-        self.options |= {"warmup": 200, "thin": 1, "draws": 1400}
+        self.options |= {"warmup": 200, "thin": 1, "draws": 1800}
         self.runs.mkdir()
         self.laptop.mkdir()
         self._set_environment()

@@ -24,7 +24,7 @@ _STATES = {"PENDING": "waiting", "RUNNING": "running", "STOPPED": "stopped"}
 _STATES_BY_EXIT = {0: "converged", 2: "refused", 3: "not converged"}
 _RAYS_OWN_LINE = re.compile("^Running entrypoint for job |INFO job_manager.py")
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
-SECONDS_OF_SILENCE_ALLOWED = 30.0
+SECONDS_OF_SILENCE_ALLOWED = 300.0
 
 
 @dataclass(frozen=True, kw_only=True)

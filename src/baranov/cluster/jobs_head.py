@@ -93,14 +93,19 @@ def errand(api: JobsApi, purpose: str) -> Iterator[str]:
 
 
 def end_job(api: JobsApi, job: str, *, seconds: float) -> None:
-    deadline, asked = time.monotonic() + seconds, False
-    while api.details(job)["status"] not in ENDED:
-        if time.monotonic() > deadline:
+    if not _ends(api, job, seconds=0):
+        api.stop(job)
+        if not _ends(api, job, seconds=seconds):
             raise RunError(f"{api.address}: job {job} has not stopped after {seconds:.0f} s")
-        if not asked:
-            api.stop(job)
-            asked = True
-        time.sleep(0.25)
+
+
+def _ends(api: JobsApi, job: str, *, seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while api.details(job)["status"] not in ENDED:
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.1)
+    return True
 
 
 def await_answer(api: JobsApi, job: str, mark: str, *, seconds: float) -> Any:
@@ -142,4 +147,6 @@ def _probe(api: JobsApi, runtime_env: Mapping[str, Any], request: Mapping[str, A
     with errand(api, "probe") as job:
         runtime_env = {**runtime_env, "working_dir": api.upload(zipped(files))}
         api.submit(job, 'exec "${BARANOV_PYTHON:-python}" probe.py', runtime_env, {})
-        return dict(await_answer(api, job, jobs_probe.MARK, seconds=_PROBE_SECONDS))
+        answer = await_answer(api, job, jobs_probe.MARK, seconds=_PROBE_SECONDS)
+        _ends(api, job, seconds=5)  # Ray logs an error if a job is stopped just as it ends.
+        return dict(answer)
