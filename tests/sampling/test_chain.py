@@ -1,9 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from arviz_stats.base import array_stats
 from scipy import stats
 
-from baranov.sampling import metropolis
+from baranov.sampling import metropolis, warmup
 from baranov.sampling.chain import advance, start_chain
 from baranov.sampling.settings import SamplerSettings
 from baranov.sampling.state import ChainState, SamplingError
@@ -151,6 +153,17 @@ def test_a_chain_can_begin_from_another_fit_s_tuning(sampler):
         advance(shifted, SamplerSettings(sampler=sampler), state, until=2000)[1].values for state in starts
     ]
     assert_means(np.array(draws), stats.truncnorm(-np.inf, -1).mean())
+
+
+def test_a_geometry_that_loses_the_chain_s_place_is_not_adopted(monkeypatch):
+    def unstable(target, old, *arguments, **options):
+        return replace(old, centre=old.centre + 1e18)
+
+    monkeypatch.setattr(warmup, "learn", unstable)
+    draws, _ = run_chains(
+        known_target([Parameter("x", 0.0)], mean=300.0, precision=1.0), 1000, sampler="nuts"
+    )
+    assert_means(draws, 300)
 
 
 def test_an_impossible_start_is_explained():

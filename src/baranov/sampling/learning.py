@@ -16,7 +16,7 @@ from baranov.sampling.geometry import Geometry, triangular_root
 from baranov.sampling.pilot import BentDraws, best_bends
 from baranov.target import Target
 
-_MOST_LEADERS = 64
+_MOST_LEADERS, _DRAWS_A_LEADER = 64, 12
 # A parameter's influence is the variance that its bend adds, in units of its conditional variance.
 _LEADS_ABOVE, _LEADS_ALONE_ABOVE = 0.1, 1.0
 _OLD_DRAWS_A_PARAMETER = 0.3  # The weight of the old factor.
@@ -47,24 +47,22 @@ def _learn(
 ) -> Geometry:
     declared = Bends.first_guess(target)
     draws = best_bends(declared, values, gradients)
-    order, tiers, alone = _arrange(draws, declared, groups)
+    order, tiers, drivers = _arrange(draws, declared, groups)
     back, mean = np.argsort(old.order), draws.free.mean(axis=0)
     growth = draws.free.std(axis=0) / old.bends(target).select(back).free(values).std(axis=0)
     factor = triangular_root((_linear_root(target, old, values)[back] * growth[:, None])[order])
-    # The strongest leaders act through their straight values alone. With any weight on the free ones,
-    # followers would drift on while a leader rests at its bound, and chains would stick there.
-    factor[:, :alone] *= np.eye(len(order), alone)
-    weights, leads, lead_slopes = _leads(draws, order[: tiers[-1]], alone)
-    fit = _Fit((draws.free - mean)[:, order], draws.pull[:, order], leads, lead_slopes, tiers, alone, factor)
-    effects = np.zeros((len(order), fit.features.shape[1]))
-    # Each pass takes more of the leaders' own unexplained pull out of the noise.
-    for _ in range(_PASSES if tiers[-1] else 0):
-        effects = fit.effects(fit.scores(effects))
-    whitened, scores = fit.whitened(effects), fit.scores(effects)
+    # Drivers act through their straight values alone. With any weight on the free ones,
+    # followers would drift on while a driver rests at its bound, and chains would stick there.
+    factor[:, :drivers] *= np.eye(len(order), drivers)
+    weights, leads, lead_slopes = _leads(draws, order[: tiers[-1]], drivers)
+    fit = _Fit(
+        (draws.free - mean)[:, order], draws.pull[:, order], leads, lead_slopes, tiers, drivers, factor
+    )
+    effects, whitened, scores = fit.solve()
     mean_score = scores.mean(axis=0)
     coupling, bowing = np.split(factor @ effects, [tiers[-1]], axis=1)
     centre = mean[order] + factor @ (_RECENTRING * mean_score) - bowing.sum(axis=1)
-    parts = [*(slice(index, index + 1) for index in range(alone)), slice(alone, None)][: len(order)]
+    parts = [*(slice(index, index + 1) for index in range(drivers)), slice(drivers, None)][: len(order)]
     corrections = [_correction(whitened[:, part], (scores - mean_score)[:, part], widening) for part in parts]
     matrices = [
         matrix.astype(np.float32) for matrix in (factor @ linalg.block_diag(*corrections), coupling, bowing)
@@ -76,40 +74,44 @@ def _learn(
 def _linear_root(target: Target, old: Geometry, values: Floats) -> Floats:
     """A root of the free values' covariance under the old geometry, with its leads taken as linear."""
     leading = old.coupling.shape[1]
-    slopes = (
-        old.bends(target).select(np.arange(leading)).slopes(values[:, old.order[:leading]])[0].mean(axis=0)
-    )
+    bends, natural = old.bends(target).select(np.arange(leading)), values[:, old.order[:leading]]
+    slopes = _trend(bends.straight(natural), bends.free(natural))
     feedback = np.eye(len(old.order))
     feedback[:, :leading] -= old.coupling * (old.lead_weights[0] * slopes + old.lead_weights[1])
     return linalg.solve_triangular(feedback, old.factor, lower=True, unit_diagonal=True)
 
 
+def _trend(straight: Floats, free: Floats) -> Floats:
+    return np.mean((straight - straight.mean(axis=0)) * (free - free.mean(axis=0)), axis=0) / free.var(axis=0)
+
+
 def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integers, Integers, int]:
-    """Leaders first: the strongest in a tier each, then the others, then the followers, both by group."""
-    free, straight = (array - array.mean(axis=0) for array in (draws.free, draws.straight))
-    linear_share = np.mean(free * straight, axis=0) ** 2 / (free.var(axis=0) * straight.var(axis=0))
-    influence = (1 - linear_share) * free.var(axis=0) * draws.pull.var(axis=0)
-    ranked = np.argsort(-influence, kind="stable")[:_MOST_LEADERS]
+    """Leaders first: the strongest in a tier each, then the others, then the followers, both by group.
+
+    Returns the order, the tiers and the number of drivers: the strong leaders that kept their declared scale.
+    The loose ones have tails so long that a square of theirs would throw followers far off the posterior.
+    """
+    spread = draws.free.var(axis=0)
+    linear_share = _trend(draws.straight, draws.free) ** 2 * spread / draws.straight.var(axis=0)
+    influence = (1 - linear_share) * spread * draws.pull.var(axis=0)
+    ranked = np.argsort(-influence, kind="stable")[: min(_MOST_LEADERS, len(draws.free) // _DRAWS_A_LEADER)]
     leaders, strong = ranked[influence[ranked] > _LEADS_ABOVE], ranked[influence[ranked] > _LEADS_ALONE_ABOVE]
-    # A parameter that presses on a bound drives the loose ones, rather than the reverse.
     moved = declared.is_log & ~draws.bends.is_log
     alone = strong[np.argsort(moved[strong], kind="stable")][:LANES]
     rank = np.full(len(groups), LANES + 1)
     rank[leaders], rank[alone] = LANES, np.arange(len(alone))
     tiers = np.unique([*range(len(alone) + 1), *range(0, len(leaders), LANES), len(leaders)])
-    return np.lexsort((groups, rank)), tiers, len(alone)
+    return np.lexsort((groups, rank)), tiers, int(np.sum(~moved[alone]))
 
 
-def _leads(draws: BentDraws, leaders: Integers, alone: int) -> tuple[Floats, Floats, Floats]:
+def _leads(draws: BentDraws, leaders: Integers, drivers: int) -> tuple[Floats, Floats, Floats]:
     """Weights, values and slopes of the standardised leads.
 
-    A lead is the straight value; past the first `alone`, less its regression on the free one.
+    A lead is the straight value; except for the drivers, less its regression on the free one.
     """
     straight, free = draws.straight[:, leaders], draws.free[:, leaders]
-    trend = np.mean((straight - straight.mean(axis=0)) * (free - free.mean(axis=0)), axis=0) / free.var(
-        axis=0
-    )
-    trend[:alone] = 0
+    trend = _trend(straight, free)
+    trend[:drivers] = 0
     rest = straight - trend * free
     mean, spread = rest.mean(axis=0), rest.std(axis=0)
     weights = np.array([np.ones_like(trend), -trend, -mean]) / spread
@@ -125,19 +127,26 @@ class _Fit:
     leads: Floats
     lead_slopes: Floats
     tiers: Integers
-    alone: int
+    drivers: int
     factor: Floats
 
     def __post_init__(self) -> None:
-        first, first_slopes = self.leads[:, : self.alone], self.lead_slopes[:, : self.alone]
+        first, first_slopes = self.leads[:, : self.drivers], self.lead_slopes[:, : self.drivers]
         self.features = np.hstack([self.leads, first**2 - 1])
         self._slopes = np.hstack([self.lead_slopes, 2 * first * first_slopes])
-        self._leader = np.r_[: self.tiers[-1], : self.alone]
+        self._leader = np.r_[: self.tiers[-1], : self.drivers]
         self._uncoupled = linalg.solve_triangular(self.factor, self.offsets.T, lower=True).T
         self._plain_scores = self.pull @ self.factor
 
-    def whitened(self, effects: Floats) -> Floats:
-        return self._uncoupled - self.features @ effects.T
+    def solve(self) -> tuple[Floats, Floats, Floats]:
+        """Effects, positions and scores. Each pass takes more of the leaders' own pull out of the noise."""
+        effects = np.zeros((len(self.factor), self.features.shape[1]))
+        passes = [(effects, self._uncoupled, self._plain_scores)]
+        for _ in range(_PASSES if self.tiers[-1] else 0):
+            effects = self.effects(passes[-1][2])
+            passes.append((effects, self._uncoupled - self.features @ effects.T, self.scores(effects)))
+        # With few draws the passes can feed on their own errors.
+        return min(passes, key=lambda each: float(np.square(each[1] + each[2]).sum()))
 
     def scores(self, effects: Floats) -> Floats:
         """The gradients in whitened coordinates, as `coordinates` would pull them back."""
@@ -151,7 +160,7 @@ class _Fit:
     def effects(self, scores: Floats) -> Floats:
         """Regress each coordinate on the earlier tiers' features, with its score as a control variate."""
         response, count = self._uncoupled + scores, len(scores)
-        doubtful = np.arange(len(self._leader)) >= self.alone
+        doubtful = np.arange(len(self._leader)) >= self.drivers
         gram = self.features.T @ self.features + np.diag(np.where(doubtful, _RIDGE, 1e-3))
         cross, effects = self.features.T @ response, np.zeros((response.shape[1], len(gram)))
         for start, end in pairwise([*self.tiers[1:], len(effects)]):

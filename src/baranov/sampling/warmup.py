@@ -12,6 +12,7 @@ import numpy as np
 
 from baranov.numerics.lanes import Floats, pad
 from baranov.sampling import blocks, metropolis, nuts
+from baranov.sampling.geometry import Geometry
 from baranov.sampling.learning import learn
 from baranov.sampling.mode import Climb
 from baranov.sampling.settings import SamplerSettings
@@ -151,11 +152,27 @@ class Pilot(Stage):
         pilot = walker.arrays["pilot"]
         values, gradients = pilot[:, 0], pilot[:, 1]
         groups = blocks.groups(walker.target, walker.settings)
-        walker.adopt(learn(walker.target, walker.geometry, values, gradients, groups, widening=self.widening))
-        walker.arrays["position"] = walker.geometry.whiten(walker.target, values[-1])
+        old = walker.geometry
+        _move_to(
+            walker, learn(walker.target, old, values, gradients, groups, widening=self.widening), values[-1]
+        )
+        if not _holds(walker, values[-1]):
+            _move_to(walker, old, values[-1])
         # The next window reuses this one's draws, but no earlier ones, which came from poorer geometries.
         walker.arrays["pilot"] = pilot[-self.length :]
         _restart_step_tuning(walker)
+
+
+def _move_to(walker: Walker, geometry: Geometry, values: Floats) -> None:
+    walker.adopt(geometry)
+    walker.arrays["position"] = geometry.whiten(walker.target, values)
+
+
+def _holds(walker: Walker, values: Floats) -> bool:
+    """Whether the position still maps to these values. A badly learned map can amplify rounding errors."""
+    if walker.log_density(walker.arrays["position"]) == -np.inf:
+        return False
+    return abs(walker.target.log_density(walker.space.values) - walker.target.log_density(values)) < 0.1
 
 
 def _record(walker: Walker, name: str, rows: Floats) -> None:
