@@ -33,7 +33,7 @@ class Biology:
         )
         self.dimensions = (len(self.years), stock.seasons, len(self.ages))
         since_birthday = (np.arange(stock.seasons) - self.shape.birth_season) % stock.seasons
-        self.exact_age: Floats = self.ages + (since_birthday[:, None] + 0.5) / stock.seasons
+        self.exact_age: Floats = np.add(self.ages, (since_birthday[:, None] + 0.5) / stock.seasons)
         self._at_age = at_age
         self._named: dict[str, Floats] = {}
 
@@ -79,9 +79,9 @@ class Biology:
         if stock.fecundity is not None:
             return self.at_age(stock.fecundity, region)
         own = stock.spawning_weight
-        return self.at_age(stock.maturity, region) * (
-            self.weight(region) if own is None else self.at_age(own, region)
-        )
+        weight = self.weight(region) if own is None else self.at_age(own, region)
+        assert weight is not None
+        return self.at_age(stock.maturity, region) * weight
 
     def per_fish(self, unit: str, region: str, source: Source) -> Floats:
         if unit == "numbers":

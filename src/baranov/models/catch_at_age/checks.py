@@ -43,9 +43,9 @@ def values_at_age(stock: Stock) -> Iterator[tuple[Key, Any]]:
         yield (*key, "weight"), source.weight
         yield (*key, "released"), getattr(source, "released", None)
         compositions[(*key, "age_composition")] = source.age_composition
-    for key, composition in compositions.items():
-        yield (*key, "ageing_sd"), composition.ageing_sd
-        yield (*key, "ageing_bias"), composition.ageing_bias
+    for place, composition in compositions.items():
+        yield (*place, "ageing_sd"), composition.ageing_sd
+        yield (*place, "ageing_bias"), composition.ageing_bias
 
 
 def sources(stock: Stock) -> Iterator[tuple[tuple[str, str], Source]]:

@@ -71,7 +71,7 @@ def _values(stated: Any, count: int, random: np.random.Generator) -> Floats:
     """A number, a list, or a geometric trend `{from, to}` with an optional lognormal `sd`."""
     if not isinstance(stated, dict):
         return np.broadcast_to(np.array(stated, float), count)
-    trend = np.geomspace(stated["from"], stated.get("to", stated["from"]), count)
+    trend = np.geomspace(stated["from"], stated.get("to") or stated["from"], count)
     return np.array(
         [float(f"{value:.2g}") for value in trend * random.lognormal(0.0, stated.get("sd", 0.0), count)]
     )

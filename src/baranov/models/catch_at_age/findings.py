@@ -51,7 +51,11 @@ def _whereabouts(assembly: Assembly, inspector: Inspector, draws: Floats) -> Fin
         ],
     )
     numbers = numbers.reshape(len(draws), len(shop.stocks), len(regions), -1)
-    labels = {"stock": list(shop.stocks), "region": regions, "age": shop.biology.ages.tolist()}
+    labels: dict[str, Sequence[object]] = {
+        "stock": list(shop.stocks),
+        "region": regions,
+        "age": shop.biology.ages.tolist(),
+    }
     return Finding(
         "stock_by_region",
         "Where each stock's fish are",

@@ -18,8 +18,8 @@ _DEEPEST_EXTENSION = 10
 
 
 class Fits(Keys):
-    variants: list[str] | None = Field(None, min_length=1)
-    priors: list[str] | None = Field(None, min_length=1)
+    variants: list[str] | None = Field(default=None, min_length=1)
+    priors: list[str] | None = Field(default=None, min_length=1)
 
 
 class StudyKeys(Keys):

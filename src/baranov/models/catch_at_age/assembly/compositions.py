@@ -103,7 +103,7 @@ class CompositionBook:
             update={key: getattr(own, key) for key in own.model_fields_set}
         )
         labels, amounts, given_sizes = self._table(kind)
-        bins = shop.biology.ages.astype(float) if kind == "age_composition" else labels
+        bins = np.asarray(shop.biology.ages if kind == "age_composition" else labels, float)
         sizes = np.minimum(given_sizes, settings.max_sample_size or math.inf)
         likelihood, dispersion = LIKELIHOODS[settings.likelihood], shop.slots.one
         if likelihood in _DISPERSIONS:
@@ -131,7 +131,7 @@ class CompositionBook:
                 )
                 return
             distances = np.abs(labels[:, None] - bins[places])
-            proportions = np.bincount(distances.argmin(axis=1), amounts[row], len(places))
+            proportions = np.bincount(distances.argmin(axis=1), amounts[row], len(places)).astype(float)
             moved += sizes[row] * amounts[row][distances.min(axis=1) > 0].sum()
             width, size = padded(places[-1] + 1), sizes[row] / unit_size
             self._predict(pattern, shop.row(gear.plane, year), key, width)

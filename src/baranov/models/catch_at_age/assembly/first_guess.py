@@ -53,7 +53,7 @@ def steady_state(shop: Workshop, natural: NaturalRates, fleets: Sequence[Gear]) 
 
 def counted_amount(shop: Workshop, gear: Gear, unit: str | None = None) -> Floats:
     """(year, season, age): what each selected fish adds to the gear's total."""
-    unit = unit or getattr(gear.settings, "unit")  # noqa: B009
+    unit = unit or gear.settings.unit
     return gear.counted * shop.biology.per_fish(unit, shop.stock.regions[gear.region], gear.settings)
 
 

@@ -46,7 +46,7 @@ def terms(uses: Sequence[Use], *, keep_ages_apart: bool = False) -> layout.Terms
 
 
 def _pieces(pattern: Pattern, keep_ages_apart: bool) -> Iterator[range]:
-    used = pad(pattern.start).reshape(len(pattern.start), -1, LANES).any(axis=2)
+    used = np.asarray(pad(pattern.start).reshape(len(pattern.start), -1, LANES).any(axis=2))
     cells = LANES * np.arange(used.size).reshape(used.shape)
     for chosen, candidates in zip(used.T, cells.T, strict=True) if keep_ages_apart else [(used, cells)]:
         if needed := candidates[chosen].tolist():

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from baranov.models.catch_at_age.assembly.first_guess import Steady, round_figure
-from baranov.models.catch_at_age.assembly.slots import ABUNDANCE_BLOCK
+from baranov.models.catch_at_age.assembly.slots import ABUNDANCE_BLOCK, Labels
 from baranov.models.catch_at_age.assembly.workshop import Workshop
 from baranov.models.catch_at_age.kernel import layout
 from baranov.models.priors import Prior
@@ -32,7 +32,7 @@ def first_numbers(shop: Workshop, name: str, steady: Steady) -> list[int]:
     """A slot for each age: its numbers, or their ratio to the equilibrium."""
     slots, initial, by_age = shop.slots, shop.stock.initial, []
     for position, age in enumerate(shop.biology.ages.tolist()):
-        labels = {shop.stock_dimension: name, "age": age}
+        labels: Labels = {shop.stock_dimension: name, "age": age}
         if position == 0 and shop.shape.birth_season == 0:
             by_age.append(slots.zero)  # These are the first year's recruits.
         elif initial.form == "free":
@@ -64,16 +64,15 @@ def make_movement(shop: Workshop) -> layout.Movement:
         attractions.append(
             [_attraction(shop, name, region, stock.attraction.get(region)) for region in regions]
         )
-    moving = (
-        shop.biology.season_shares(settings.seasons)[:, 0] > 0 if settings and settings.seasons != [] else []
-    )
+    every_season = range(1, shape.seasons + 1)
+    moving = every_season if settings is None or settings.seasons is None else settings.seasons
     relative_speed = np.maximum(settings.relative_speed if settings else 1.0, np.full(shape.ages, _IMMOBILE))
     transfer = np.zeros((len(stocks) * shape.seasons, len(regions), len(regions), shape.width))
     by_season = np.array(attractions, np.uint32).reshape(len(stocks), len(regions), shape.seasons)
     return layout.Movement(
         attraction=np.ascontiguousarray(by_season.transpose(0, 2, 1)),
         speed=np.array(speeds, np.uint32),
-        seasons=np.array(moving if len(moving) else [0] * shape.seasons, np.uint32),
+        seasons=np.array([season in moving for season in every_season], np.uint32),
         slowness=pad(_distances(shop)[:, :, None] / relative_speed),
         transfer=transfer,
         transfer_gradient=transfer.copy(),

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from baranov.models.catch_at_age.assembly.patterns import Pattern
-from baranov.models.catch_at_age.assembly.slots import REAL, SlotBook, records
+from baranov.models.catch_at_age.assembly.slots import REAL, Labels, SlotBook, records
 from baranov.models.catch_at_age.biology import Biology, in_force
 from baranov.models.catch_at_age.kernel import layout
 from baranov.models.catch_at_age.kernel.layout import Floats
@@ -98,7 +98,8 @@ class CurveBook:
         plateau = last if settings.plateau is None else settings.plateau
         own = {}
         for age in range(first, plateau + 1):
-            labels, setting = {"selectivity": label, "age": age}, settings.values.get(age, "estimate")
+            labels: Labels = {"selectivity": label, "age": age}
+            setting = settings.values.get(age, "estimate")
             own[age] = self._slots.parameter("v", labels, block, 0.5, _BY_AGE, setting, may_be=[0.0])
         ages = self._biology.ages.tolist()
         return self.curve(

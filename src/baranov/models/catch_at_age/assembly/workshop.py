@@ -12,7 +12,7 @@ from baranov.models.catch_at_age.assembly.selectivity import CurveBook
 from baranov.models.catch_at_age.assembly.slots import SlotBook
 from baranov.models.catch_at_age.biology import Biology
 from baranov.models.catch_at_age.kernel.layout import AT_TIME, MEAN, POOLED, Floats
-from baranov.models.catch_at_age.schema import Source, Stock, SubStock
+from baranov.models.catch_at_age.schema import Fleet, Index, Stock, SubStock
 from baranov.models.catch_at_age.tables import NAME_COLUMN
 
 
@@ -23,7 +23,7 @@ class Gear:
     name: str
     key: str
     region: int
-    settings: Source
+    settings: Fleet | Index
     curves: list[int]
     counted: Floats
     """The share of the selected fish that its totals and compositions count."""
