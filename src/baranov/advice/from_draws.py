@@ -124,8 +124,14 @@ class _Reading:
             history=history,
             recent_f=history.f[recent].mean(axis=0),
         )
-        named = ([years[position] for position in part] for part in (recent, fished, averaged, unseen))
-        return outlook, Basis(*named, [fleet.name for fleet in bycatch], self.catch_in_weight)
+        return outlook, Basis(
+            biology_years=[years[at] for at in recent],
+            fishing_years=[years[at] for at in fished],
+            recruitment_years=[years[at] for at in averaged],
+            unseen_years=[years[at] for at in unseen],
+            bycatch_fleets=[fleet.name for fleet in bycatch],
+            catch_in_weight=self.catch_in_weight,
+        )
 
     def _natural(self, years: list[int]) -> Floats:
         """(region, season, age, draw)."""
@@ -149,7 +155,7 @@ class _Reading:
             factor = fleet.counted if landed else fleet.killed
             assert factor is not None
             if landed and self.catch_in_weight:
-                factor = factor * self.weights[fleet.name]
+                factor = factor * np.asarray(self.weights[fleet.name])
             for year in years:
                 if (selected := self._selected(fleet, year)) is not None:
                     total[fleet.region] += factor[year, ..., None] * selected
@@ -238,7 +244,8 @@ class _Reading:
             return recruitment, [], []
         recruits = self.slots[np.array([stock.recruits for stock in stocks]).T]
         estimated = list(range(first - years[0], last - years[0] + 1))
-        spread, unseen = np.log(recruits).std(axis=2).max(axis=1), []
+        spread = np.log(recruits).std(axis=2).max(axis=1)
+        unseen: list[int] = []
         while len(estimated) > 1 and spread[estimated[-1]] > _UNKNOWN_SD:
             unseen.insert(0, estimated.pop())
         averaged = estimated[-(self.settings.recruitment_years or len(estimated)) :]

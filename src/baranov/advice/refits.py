@@ -29,7 +29,8 @@ def with_fixed_mortality(spec: Spec, variant: str, priors: str, model: CatchAtAg
     """
     stock, own_priors = _one_variant(spec, variant)
     shop = model.assembly.shop
-    oldest = (shop.stock.natural_mortality.ages or [None])[-1]
+    groups = shop.stock.natural_mortality.ages
+    oldest = groups[-1] if groups else None
     factors = [rates.factor[:, shop.shape.birth_season, -1] for rates in model.assembly.natural]
     level = m / float(np.mean(factors) * shop.shape.seasons)
     pinned, by_region = {}, False

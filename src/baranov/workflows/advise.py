@@ -102,7 +102,7 @@ def _overridden(
 ) -> AdviceSettings:
     rules = {f"catch {value}".removesuffix(".0"): {"catch": value} for value in catch}
     rules |= {f"F {value}".removesuffix(".0"): {"f": value} for value in f}
-    given = {"rules": rules or None, "spr": spr, "projection_years": years}
+    given: dict[str, Any] = {"rules": rules or None, "spr": spr, "projection_years": years}
     given |= {"reference": None if spr is None else "spr"}
     try:
         return AdviceSettings(**settings.stored() | {k: v for k, v in given.items() if v is not None})

@@ -8,16 +8,30 @@ import numpy as np
 from baranov.advice.tables import FitAdvice
 from baranov.numerics.lanes import Floats
 from baranov.report.blocks import Figure
+from baranov.report.charts import Style
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _GREEN, _YELLOW, _RED = "#d4ecd9", "#fdf3c9", "#f6d3cc"
-_PATH = {"color": "#333333", "marker": "o", "markersize": 2.8, "linewidth": 0.9}
-_LAST = {"color": "#0072b2", "marker": "o", "markersize": 7, "linestyle": "none", "markeredgecolor": "white"}
-_DRAWS = {"color": "#0072b2", "marker": "o", "markersize": 2.2, "linestyle": "none", "alpha": 0.3, "mew": 0}
-_OFF_SCALE = {"color": "#333333", "marker": "^", "markersize": 4.5, "linestyle": "none"}
-_THRESHOLD = {"color": "#555555", "linestyle": (0, (3, 2)), "linewidth": 1.0}
+_PATH: Style = {"color": "#333333", "marker": "o", "markersize": 2.8, "linewidth": 0.9}
+_LAST: Style = {
+    "color": "#0072b2",
+    "marker": "o",
+    "markersize": 7,
+    "linestyle": "none",
+    "markeredgecolor": "white",
+}
+_DRAWS: Style = {
+    "color": "#0072b2",
+    "marker": "o",
+    "markersize": 2.2,
+    "linestyle": "none",
+    "alpha": 0.3,
+    "mew": 0,
+}
+_OFF_SCALE: Style = {"color": "#333333", "marker": "^", "markersize": 4.5, "linestyle": "none"}
+_THRESHOLD: Style = {"color": "#555555", "linestyle": (0, (3, 2)), "linewidth": 1.0}
 
 
 def kobe_plot(advice: FitAdvice) -> Figure:
@@ -26,7 +40,7 @@ def kobe_plot(advice: FitAdvice) -> Figure:
     legend = {
         "a year's medians": _PATH,
         f"medians in {year}": _LAST,
-        f"a draw in {year}": _DRAWS | {"alpha": 0.7, "markersize": 3},
+        f"a draw in {year}": {**_DRAWS, "alpha": 0.7, "markersize": 3},
         "overfished to the left": _THRESHOLD,
         "off the scale": _OFF_SCALE,
     }

@@ -54,20 +54,22 @@ def write_outputs(run: Run, write: Write, *, page: bool) -> Conclusion:
 
 def _headline(profile: pd.DataFrame, preferred: pd.DataFrame, refits: Refits) -> str:
     total, tried = preferred.iloc[0], f"{min(refits.sampled):g} to {max(refits.sampled):g}"
-    if total["largest_loss"] < _TELLING_LOSS:
-        opening = f"The data as a whole hardly tell apart values of M from {tried}{refits.mark}."
-    else:
-        edge = ", at the edge: try values beyond it" if total["at_edge"] else ""
-        opening = f"Of values from {tried}{refits.mark}, the data fit best at M = {total['best_m']:g}{edge}."
-    at_best = profile[(profile["m"] == total["best_m"]) & (profile["level"] == "kind")]
-    objecting = at_best.loc[at_best["loss"] > _TELLING_LOSS, "kind"]
-    others = preferred[(preferred["level"] == "kind") & preferred["kind"].isin(objecting)]
-    if others.empty:
-        return (
-            f"{opening} No kind of data fits another value better by more than {_TELLING_LOSS:g} log units."
-        )
-    wishes = (f"{in_words(row.kind).lower()} {row.best_m:g}" for row in others.itertuples())
-    return f"{opening} Some kinds of data clearly prefer another value: {listing(wishes)}."
+    close = profile.loc[(profile["level"] == TOTAL) & (profile["loss"] < _TELLING_LOSS), "m"]
+    text = f"Of values from {tried}{refits.mark}, the data fit best at M = {total['best_m']:g}."
+    if len(close) == len(refits.sampled):
+        text = f"The data as a whole hardly tell apart values of M from {tried}{refits.mark}."
+    elif len(close) > 1:
+        text += f" They hardly tell apart {listing(f'{m:g}' for m in close)}."
+    if total["at_edge"]:
+        text += " The best is at the edge: try values beyond it."
+    at_best = profile[(profile["m"] == total["best_m"]) & (profile["level"] == "source")]
+    objecting = at_best[at_best["loss"] > _TELLING_LOSS].sort_values("loss", ascending=False).merge(preferred)
+    if objecting.empty:
+        return f"{text} No source of data clearly prefers another value."
+    wishes = (
+        f"{row.best_m:g} ({row.kind.replace('_', ' ')} of {row.name})" for row in objecting.itertuples()
+    )
+    return f"{text} Some data clearly prefer another value: {listing(wishes, 4)}."
 
 
 def _component_names(rows: pd.DataFrame) -> pd.Series:

@@ -11,7 +11,7 @@ from baranov.analysis.fit import SampledFit
 from baranov.kinds.base import Conclusion, Write
 from baranov.report.blocks import Block, Section, Table, Text
 from baranov.report.charts import Style
-from baranov.report.formatting import count, listing
+from baranov.report.formatting import count, fixed, listing
 from baranov.report.outputs import sampled_fit, write_tables
 from baranov.report.sections import provenance
 from baranov.store.run import Run
@@ -75,7 +75,8 @@ class Refits:
 
             columns = {self.label: self.label.capitalize(), "converged": "Converged", "max_r_hat": "R-hat"}
             columns |= {"min_ess_bulk": "Bulk ESS", "min_ess_tail": "Tail ESS", "divergences": "Divergences"}
-            table = convergence[list(columns)].assign(max_r_hat=convergence["max_r_hat"].map("{:.3f}".format))
+            table = convergence[list(columns)].astype({self.label: str})
+            table["max_r_hat"] = [fixed(value, 4) for value in table["max_r_hat"]]
             checks: list[Block] = [Table(table.rename(columns=columns), "The worst parameter of each fit.")]
             write_page(
                 write,
