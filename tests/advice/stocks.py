@@ -7,7 +7,8 @@ from baranov.advice.settings import AdviceSettings
 from baranov.analysis.fit import SampledFit
 from baranov.models.catch_at_age import family
 from baranov.models.catch_at_age.study import plain
-from tests.models.catch_at_age.stocks import RandomStock, build, near_start, totals
+from tests.models.catch_at_age.random_stock import RandomStock
+from tests.models.catch_at_age.stocks import build, near_start, totals
 
 M, R0, YEARS = 0.2, 1000.0, range(2001, 2007)
 
