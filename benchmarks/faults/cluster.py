@@ -17,6 +17,7 @@ Found = TypeVar("Found")
 
 HEAD, DASHBOARD = "127.0.0.2:6379", "http://127.0.0.1:8265"
 CPUS_A_NODE = 2
+_RAY = Path(__file__).resolve().with_name("ray_command.py")
 
 
 def wait_for(find: Callable[[], Found | None], what: str, seconds: float = 600) -> Found:
@@ -56,6 +57,7 @@ class Cluster:
 
     def start(self, *, cold: bool = False) -> None:
         """With `cold`, each worker node begins with an empty compile cache of its own."""
+        (self.folder / "ray" / "ray_current_cluster").unlink(missing_ok=True)  # Left by a killed head.
         head = ["--head", "--port=6379", "--num-cpus=0", f"--temp-dir={self.folder / 'ray'}"]
         self._await(self._launch("127.0.0.2", head, {"BARANOV_RUNS_DIR": str(self._runs)}, []))
         for _ in range(2):
@@ -109,7 +111,7 @@ class Cluster:
     def _launch(self, address: str, options: list[str], variables: dict[str, str], prefix: list[str]) -> Node:
         ports, self._started = 20_000 + 1000 * self._started, self._started + 1
         command = [
-            *(sys.executable, "-m", "ray.scripts.scripts", "start", "--block", *options),
+            *(sys.executable, "-P", str(_RAY), "start", "--block", *options),
             *(f"--node-ip-address={address}", "--num-gpus=0", "--object-store-memory=200000000"),
             *(f"--min-worker-port={ports}", f"--max-worker-port={ports + 900}"),
             f"--dashboard-agent-listen-port={ports + 901}",

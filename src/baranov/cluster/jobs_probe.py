@@ -38,7 +38,7 @@ def main() -> None:
     with open("request.json", encoding="utf-8") as file:
         request = json.load(file)
     folder = located(request["out"])
-    answer = {
+    answer: dict = {
         "folder": folder,
         "executable": sys.executable,
         "python": sys.version_info[:2],

@@ -28,7 +28,8 @@ def offer(files: Iterable[tuple[str, bytes]]) -> None:
     import ray
 
     ray.init("auto", log_to_driver=False, logging_level=logging.ERROR)
-    logs, node = ray._private.worker._global_node.get_logs_dir_path(), ray.get_runtime_context().get_node_id()
+    context = ray.get_runtime_context()
+    logs, node = context.worker.node.get_logs_dir_path(), context.get_node_id()
     ray.shutdown()
     path = Path(logs, f"baranov-{secrets.token_hex(8)}.zip")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())

@@ -118,7 +118,7 @@ def resume_job(
     length, problems = {"draws": draws, "max_draws": max_draws}, Problems()
     execution.check(problems)
     check_jobs_address(address, problems)
-    Sampling().overridden(length, problems)
+    Sampling.model_validate({}).overridden(length, problems)
     problems.raise_if_any()
     check_folder_name(os.fspath(run))
     api = JobsApi(address)
