@@ -78,8 +78,10 @@ def hold(workers: int, cpus: int, port: int) -> None:
     cluster = Cluster()
     node = {"node_ip_address": "127.0.0.1", "dashboard_agent_listen_port": 0}
     cluster.add_node(num_cpus=0, include_dashboard=True, dashboard_port=port, **node)
-    for _ in range(workers):
-        cluster.add_node(num_cpus=cpus, object_store_memory=(cpus + 1) * 80_000_000, **node)
+    for number in range(workers):
+        # In a shared folder, one node would delete the packages that another had installed for a job.
+        own = os.path.join(os.environ["RAY_TMPDIR"], str(number))
+        cluster.add_node(num_cpus=cpus, object_store_memory=(cpus + 1) * 80_000_000, temp_dir=own, **node)
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
     try:
         Path(os.environ["RAY_TMPDIR"], "ready").touch()
