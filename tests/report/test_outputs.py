@@ -31,7 +31,7 @@ def test_the_report_opens_with_the_answer_and_ends_with_its_provenance(full_repo
     titles = section_titles(full_report.files)
     assert (titles[0], titles[-1]) == ("The answer", "Provenance")
     assert len(titles) >= 14
-    for fact in ("seed 4711", "0123abcd" * 8, "baranov 9.8.7", "fleets:", "M: natural mortality at age 0"):
+    for fact in ("seed 4711", "0123abcd" * 8, "baranov 9.8.7", "fleets:", "M (natural mortality at age 0)"):
         assert fact in full_report.page
 
 

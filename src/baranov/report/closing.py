@@ -22,7 +22,7 @@ def headline(run: RunResults) -> str:
 
 def _bracketed(verdict: str) -> str:
     kind, _, reason = verdict.partition(": ")
-    return f"{kind} ({reason})" if reason else kind
+    return f"{kind} ({reason})" if reason else kind.replace("depends", "dependent")
 
 
 def _answer(verdicts: pd.Series) -> str:

@@ -21,7 +21,7 @@ from baranov.report.blocks import Block, Details, Figure, Heading, Section, Tabl
 from baranov.report.closing import headline
 from baranov.report.formatting import count, fixed, in_words, interval, listing, number, percent
 from baranov.report.sections.parameters import glossary_blocks
-from baranov.report.views import fit_label, fit_name
+from baranov.report.views import fit_cell, fit_label, fit_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,8 +35,7 @@ _MARKERS = {
 }
 _CAPTION = (
     "Narrowed: how much shorter the posterior's 95% interval is than the prior's. Prior sensitivity: by "
-    "power scaling, of its own prior and of all priors together; a flat prior cannot be tested in that "
-    f"way. Confounded with: posterior correlations of {CONFOUNDED} or more in size."
+    "power scaling, of its own prior and of all priors together; a flat prior cannot be tested in that way."
 )
 
 
@@ -46,6 +45,7 @@ def section(run: RunResults, extras: Sequence[Section] = ()) -> Section:
     if rows:
         blocks = [Text(headline(run), "lead"), *_misfit(run), _by_parameter(run), _intervals(rows)]
         blocks += [Heading("The evidence"), Table(pd.DataFrame(map(_evidence, rows)), _CAPTION)]
+        blocks.append(_confounding(rows))
         blocks += [*glossary_blocks(run), _rule(), *_next_steps(rows)]
     elif any(len(result.natural_mortality) for result in run.results):
         blocks = [Text(f"{headline(run)} Natural mortality is fixed, so it is not put to the test.", "lead")]
@@ -88,7 +88,7 @@ def _by_parameter(run: RunResults) -> Terms:
         for verdict, alike in fits.groupby("verdict", sort=False):
             which = f" ({listing(map(fit_name, alike.to_dict('records')), 3)})" if len(fits) > 1 else ""
             parts.append(f"{in_words(str(verdict))}{which}.")
-        sentences[f"{name}: {meanings[name]}" if name in meanings else str(name)] = " ".join(parts)
+        sentences[f"{name} ({meanings[name]})" if name in meanings else str(name)] = " ".join(parts)
     return Terms(sentences)
 
 
@@ -119,8 +119,16 @@ def _evidence(row: Evidence) -> dict[str, object]:
         ),
         "Median under other priors": flagged(other, moves_with_prior_set(row)),
         "On a bound": flagged(row["at_bound"] or "no", "bound" in failed),
-        "Confounded with": row["confounded_with"] or "nothing",
     }
+
+
+def _confounding(rows: Sequence[Evidence]) -> Table:
+    cells = [(fit_cell(row), row["parameter"], row["confounded_with"] or "nothing") for row in rows]
+    return Table(
+        pd.DataFrame(cells, columns=["Fit", "Parameter", "Confounded with"]),
+        f"Posterior correlations of {CONFOUNDED} or more in size: the strongest member of up to three "
+        "variables, and how many more of that variable reach it.",
+    )
 
 
 def _intervals(rows: Sequence[Evidence]) -> Figure:

@@ -14,6 +14,7 @@ from baranov.report.charts import line_chart
 from baranov.report.views import View, by_fit, by_view, fit_cell
 
 _SHOWN_UNFOLDED = 40
+_QUANTILES = {"q2.5": "2.5%", "q50": "median", "q97.5": "97.5%"}
 
 
 def section(run: RunResults) -> Section:
@@ -44,7 +45,7 @@ def _blocks(run: RunResults, finding: Finding) -> Iterator[Block]:
         yield from by_fit(run, partial(_figure_of_fit, finding.name))
     elif finding.chart:
         yield from by_view(run, partial(_figure_of_view, finding, finding.chart))
-    shown = stacked.drop(columns=["variant", "priors", "converged", "simulated"])
+    shown = stacked.drop(columns=["variant", "priors", "converged", "simulated"]).rename(columns=_QUANTILES)
     fits_column = pd.Series(map(fit_cell, stacked.to_dict("records")), name="Fit", dtype=object)
     table = Table(pd.concat([fits_column, shown], axis=1))
     folded = finding.chart is not None or len(stacked) > _SHOWN_UNFOLDED
@@ -76,4 +77,8 @@ def _labelled(figure: Figure, chart: Chart) -> Figure:
     if chart.panel:
         parts.append(f"Panels: {chart.panel}.")
     y_label = {"q50": "Posterior median", "mean": "Posterior mean"}.get(chart.y, figure.y_label)
-    return replace(figure, caption=" ".join(parts), y_label=y_label)
+    legend = {
+        f"{chart.series} {label}" if label.lstrip("-").replace(".", "").isdigit() else label: style
+        for label, style in figure.legend.items()
+    }
+    return replace(figure, legend=legend, caption=" ".join(parts), y_label=y_label)

@@ -2,11 +2,12 @@
 
 from importlib import metadata
 
+from baranov import __version__
 from baranov.report.blocks import Block, Code, Details, Section, Terms
 from baranov.stock.yaml_syntax import dump
 from baranov.store.run import Run
 
-_REPORTING_PACKAGES = ("baranov", "arviz-stats", "matplotlib")
+_REPORTING_PACKAGES = ("arviz-stats", "matplotlib")
 
 
 def section(run: Run) -> Section:
@@ -16,16 +17,10 @@ def section(run: Run) -> Section:
         sizes = ", ".join(f"{name} ({len(table):,} rows)" for name, table in run.tables.items())
         facts |= {"Data": sizes, "SHA-256 of the data's values": run.data_hash}
     facts["Sampled with"] = ", ".join(f"{name} {version}" for name, version in run.versions.items())
-    facts["Reported with"] = ", ".join(f"{name} {_version(name)}" for name in _REPORTING_PACKAGES)
+    others = (f"{name} {metadata.version(name)}" for name in _REPORTING_PACKAGES)
+    facts["Reported with"] = ", ".join([f"baranov {__version__}", *others])
     blocks: list[Block] = [
         Terms(facts),
         Details("The resolved configuration", [Code(dump(run.configuration))]),
     ]
     return Section("Provenance", blocks)
-
-
-def _version(package: str) -> str:
-    try:
-        return metadata.version(package)
-    except metadata.PackageNotFoundError:
-        return "unknown"
