@@ -20,7 +20,8 @@ import numba
 import numpy as np
 import psutil
 
-from baranov.driver.active_fit import ActiveFit
+from baranov.cluster.pool import Advanced
+from baranov.driver.active_fit import ActiveFit, Ticket
 from baranov.driver.scheduler import SEGMENT_SECONDS
 from baranov.driver.stopping import StoppingRule
 from baranov.target import Parameter, Target
@@ -65,19 +66,26 @@ class Readings:
     first_cpu: float = 0.0
     last_cpu: float = 0.0
     testing_seconds: float = 0.0
+    chain_seconds: float = 0.0
+    other_processes: dict[psutil.Process, tuple[str, float]] = field(default_factory=dict)
+    """The name and CPU seconds of each of Ray's processes, since its start."""
     megabytes: dict[int, float] = field(default_factory=dict)
 
 
 @contextlib.contextmanager
-def metered() -> Iterator[Readings]:
+def metered(*, with_ray: bool) -> Iterator[Readings]:
     readings, accept, is_met = Readings(), ActiveFit.accept, StoppingRule.is_met
 
-    def counted(*arguments: Any) -> None:
-        accept(*arguments)
+    def counted(fit: ActiveFit, ticket: Ticket, advanced: Advanced) -> None:
+        accept(fit, ticket, advanced)
+        readings.chain_seconds += advanced.cpu_seconds - ticket.checkpoint.cpu_seconds
         readings.segments, readings.last_cpu = readings.segments + 1, time.process_time()
         readings.first_cpu = readings.first_cpu or readings.last_cpu
         if readings.segments < 100 or readings.segments % 50 == 0:
             readings.megabytes[readings.segments] = psutil.Process().memory_info().rss / 1e6
+        for child in psutil.Process().children(recursive=True) if with_ray and fit.is_over else ():
+            with contextlib.suppress(psutil.Error):
+                readings.other_processes[child] = child.name(), sum(child.cpu_times()[:2])
 
     def timed(*arguments: Any) -> bool:
         began = time.thread_time()
@@ -90,7 +98,7 @@ def metered() -> Iterator[Readings]:
 
 
 def measure(case: str, chains: int, data: Path | None, sampler: str, out: Path) -> dict[str, Any]:
-    with metered() as readings:
+    with metered(with_ray=case == "assessment") as readings:
         if case == "assessment":
             status = run("quickstart", out, data=data, sampler=sampler, tables_only=True)
         elif case == "length":
@@ -102,17 +110,27 @@ def measure(case: str, chains: int, data: Path | None, sampler: str, out: Path) 
         else:
             status = sample(TinyTargets(1), out, chains=chains, tables_only=True, **_SHORT)
     driver_seconds = readings.last_cpu - readings.first_cpu
-    chain_seconds = sum(fit.record.cpu_seconds for fit in status.fits.values())
     a_segment = driver_seconds / (readings.segments - 1)
     results = {
         "chains_finished": status.chains * len(status.named("finished")),
         "segments": readings.segments,
         "driver_ms_a_segment": 1000 * a_segment,
         "of_which_convergence_tests_ms": 1000 * readings.testing_seconds / readings.segments,
-        "chain_cpu_seconds": chain_seconds,
+        "chain_cpu_seconds": readings.chain_seconds,
     }
     if case == "assessment":
-        return results | {"cores_fed": chain_seconds / driver_seconds}
+        processes = readings.other_processes.values()
+        workers = sum(seconds for name, seconds in processes if name.startswith("ray::"))
+        return results | {
+            "cores_fed": readings.chain_seconds / driver_seconds,
+            "cpu_seconds": {
+                "driver_start_up": readings.first_cpu,
+                "driver_checkpoints_storage_and_scheduling": driver_seconds - readings.testing_seconds,
+                "driver_convergence_tests": readings.testing_seconds,
+                "workers_start_up_and_messages": workers - readings.chain_seconds,
+                "ray_services": sum(seconds for _, seconds in processes) - workers,
+            },
+        }
     moments = np.array([0.1, 0.25, 0.5, 0.75, 1]) * readings.segments
     memory = np.interp(moments, list(readings.megabytes), list(readings.megabytes.values()))
     return results | {
