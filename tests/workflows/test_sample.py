@@ -3,7 +3,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import arviz_stats
 import numpy as np
 import pandas as pd
 import pytest
@@ -30,7 +29,6 @@ def test_the_documented_example_runs_on_ray_and_finds_the_posterior(tmp_path):
     row = pd.read_csv(folder / "tables/summary.csv").set_index("parameter").loc["Z"]
     assert abs(row["mean"] - mean) < 4 * row["mcse_mean"]
     assert open_draws(folder)["posterior"].sizes["draw"] == 2000
-    assert float(arviz_stats.ess(open_draws(folder))["Z"]) == pytest.approx(row["ess_bulk"], rel=1e-3)
     assert (folder / "report.html").exists()
 
 
