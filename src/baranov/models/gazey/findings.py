@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
-from scipy.special import softmax
 
 from baranov.models.base import Chart, Finding
 from baranov.models.gazey.layout import AGES, COHORT_MONTHS, MONTHS, Cohorts
@@ -75,17 +74,17 @@ def _comparison(model: "GazeyModel", found: list[Mode]) -> Finding:
         found[0],
         *(mode for mode in found[1:] if found[0].log_density - mode.log_density > _SAME_MODE),
     ]
-    rows, shares = [], softmax([mode.log_mass for mode in distinct])
-    for rank, (mode, share) in enumerate(zip(distinct, shares, strict=True), 1):
+    rows = []
+    for rank, mode in enumerate(distinct, 1):
         own = (objective(model, mode.values), len(model.target))
         factors = comparison_factors(*own, objective(reference, best.values), len(reference.target))
         delta = dict(zip(model.target.names, mode.values, strict=True)).get("delta", np.nan)
-        rows.append((rank, delta, share, *own, name, *factors))
-    columns = ["mode", "delta", "posterior_share", "objective", "parameters", "compared_with", "aif", "bpf"]
+        rows.append((rank, delta, *own, name, *factors))
+    columns = ["mode", "delta", "objective", "parameters", "compared_with", "aif", "bpf"]
     caption = (
         "The objective at each mode found, with the Akaike information factor and the posterior Bayes "
         "factor. Below 0.05 they are read as strong evidence for the variant compared with, and below "
-        "0.001 as overwhelming. A mode's share of the posterior is a rough one, from its curvature."
+        "0.001 as overwhelming."
     )
     return Finding("comparison_factors", "Comparison factors", caption, pd.DataFrame(rows, columns=columns))
 

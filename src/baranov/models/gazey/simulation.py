@@ -37,4 +37,6 @@ def simulate_samples(settings: GazeySettings, tables: Tables, simulation: Simula
         simulation.truth, {name: settings.weights.sd(name) for name in DEVIATIONS}, random
     )
     truth = pd.DataFrame({"parameter": model.names, "value": values})
+    if model.variant.likelihood == "multinomial":
+        truth = truth[truth["parameter"] != "alpha"]
     return {**model.simulate_values(values[None], random), "truth": truth}
