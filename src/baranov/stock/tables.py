@@ -142,7 +142,8 @@ def _read_row(
     if len(cells) == 1 and len(header.positions) > 1:
         return [], [f"holds only {quoted(cells[0])}; complete the row, or start it with # if it is a note"]
     record: list[Cell | None] = []
-    messages, skipped, blank_bins = [], False, 0
+    messages: list[str] = []
+    skipped, blank_bins = False, 0
     for at, column in enumerate(schema.columns + header.bins):
         position = header.positions.get(column.name, len(cells))
         cell = cells[position] if position < len(cells) else ""

@@ -27,7 +27,7 @@ class _Loader(_SafeLoader):
     yaml_implicit_resolvers: ClassVar = {
         None: [(_TAG + name, re.compile(rf"(?:{form})\Z")) for name, form in _SCALARS.items()]
     }
-    yaml_constructors: ClassVar = {
+    yaml_constructors: ClassVar[dict[Any, Any]] = {
         **{
             _TAG + name: yaml.SafeLoader.yaml_constructors[_TAG + name]
             for name in ("null", "bool", "float", "str", "seq", "map")
@@ -84,6 +84,7 @@ def _check_extent(text: str, source: Path) -> None:
     open_nodes: list[list[Any]] = []  # Anchor, values before it, and the deepest level within it.
     count = 0
     for event in yaml.parse(text, _Loader):
+        assert event.start_mark is not None
         where, deepest = f"{source}, line {event.start_mark.line + 1}", len(open_nodes)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in anchors:
@@ -121,7 +122,8 @@ def _repeated_keys(node: yaml.Node, source: Path, seen: set[int]) -> list[str]:
     if isinstance(node, yaml.ScalarNode) or id(node) in seen:
         return []
     seen.add(id(node))
-    repeats, lines = [], {}
+    repeats: list[str] = []
+    lines: dict[float | str, int] = {}
     for child in node.value:
         if isinstance(node, yaml.MappingNode):
             key, child = child

@@ -6,6 +6,8 @@ from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple, SupportsInt
 
+import numpy as np
+
 from baranov.numerics.lanes import Floats
 from baranov.stock.text import UNKNOWN_LETTER
 
@@ -176,7 +178,7 @@ def unique_name(wanted: str, taken: Container[str]) -> str:
 def pool(compositions: Iterable[Composition], shares: Iterable[float]) -> Composition:
     """The mean of the proportions, weighted by `shares`, with the sum of the sample sizes."""
     pairs = list(zip(compositions, shares, strict=True))
-    total = sum(share * composition.proportions for composition, share in pairs)
+    total = np.sum([share * composition.proportions for composition, share in pairs], axis=0)
     return Composition(sum(composition.sample_size for composition, _ in pairs), total / total.sum())
 
 

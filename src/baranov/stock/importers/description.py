@@ -146,7 +146,7 @@ class Description:
             fleet["extra_sd"] = _CATCH_ALLOWANCE
             self._notes.assumed.append(
                 f"Catches with a CV under {_TIGHT_CATCH_CV} have `extra_sd: {_CATCH_ALLOWANCE}`. "
-                "F is sampled, not solved for, and chains crawl where an exact catch meets an uncertain biomass."
+                "F is sampled, not solved for, and chains crawl if catch is exact and biomass is not."
             )
         if series.released:
             fleet["released"] = self._at_age(series.released, f"released_{series.name}")

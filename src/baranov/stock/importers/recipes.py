@@ -27,7 +27,7 @@ class _Strict(BaseModel):
 class Part(_Strict):
     """Series of the file, each multiplied by `times`."""
 
-    times: float = Field(1.0, gt=0, lt=1e100)
+    times: float = Field(default=1.0, gt=0, lt=1e100)
     unfitted: bool = False
 
     def sources(self) -> list[tuple[Kind, str]]:
@@ -69,7 +69,7 @@ class Recipe(_Strict):
     title: str | None = None
     study: str | None = None
     years: tuple[int, int] | None = None
-    oldest_age: int | None = Field(None, ge=1)
+    oldest_age: int | None = Field(default=None, ge=1)
     catch: dict[str, OneOrMore[CatchPart]] | None = None
     effort: dict[str, IndexPart] | None = None
     indices: dict[str, IndexPart] | None = None
