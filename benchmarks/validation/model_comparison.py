@@ -6,6 +6,7 @@ A second run goes on where the first stopped. The model is that of each case's A
 """
 
 import argparse
+import itertools
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -78,7 +79,7 @@ def summarise(data: Path, fits: pd.DataFrame) -> str:
         sizes = {name: np.median(np.abs(values)) for name, values in relative.items()}
         best = min(sizes[name] for name in PROGRAMS.values())
         errors.append(
-            {"Case": case, "Our CVs": cvs}
+            {"Case": case, "Our CVs": cvs, "Replicates": len(group)}
             | {name: f"{sizes[name]:.2%} ({np.median(relative[name]):+.2%})" for name in sizes}
             | {"Ours over the best": f"{sizes['baranov'] / best:.3f}"}
         )
@@ -107,22 +108,30 @@ def main() -> None:
     parser.add_argument("--out", type=Path, required=True)
     parser.add_argument("--replicates", type=int, default=100)
     parser.add_argument("--cases", nargs="+", choices=CASES, default=CASES)
+    parser.add_argument("--summary", action="store_true", help="summarise the fits so far, and add none")
     options = parser.parse_args()
     data, saved = options.data / "model-comparison", options.out / "fits"
     saved.mkdir(parents=True, exist_ok=True)
-    files = []
-    for case in options.cases:
+    paths, pending = {}, {}
+    for case, cvs in itertools.product(options.cases, CVS):
         numbers = pd.read_csv(data / case / "reference_points.csv")["replicate"][
             : options.replicates
         ].tolist()
-        for cvs in CVS:
-            paths = {number: saved / f"{case}-{cvs}-{number}.json" for number in numbers}
-            files += paths.values()
-            missing = [number for number, path in paths.items() if not path.exists()]
-            for result in fit_case(data / case, options.out, cvs, missing) if missing else ():
-                (saved / "partial").write_text(json.dumps(result))
-                (saved / "partial").replace(paths[result["replicate"]])
-    print(summarise(data, pd.DataFrame([json.loads(file.read_text()) for file in files])))
+        paths |= {(case, cvs, number): saved / f"{case}-{cvs}-{number}.json" for number in numbers}
+        if missing := [number for number in numbers if not paths[case, cvs, number].exists()]:
+            pending[case, cvs] = fit_case(data / case, options.out, cvs, missing)
+    # The cases share the time equally, so that a run cut short has some of each.
+    spent = dict.fromkeys(() if options.summary else pending, 0.0)
+    while spent:
+        turn = min(spent, key=lambda key: spent[key])
+        if (result := next(pending[turn], None)) is None:
+            del spent[turn]
+            continue
+        spent[turn] += result["cpu_seconds"]
+        (saved / "partial").write_text(json.dumps(result))
+        (saved / "partial").replace(paths[*turn, result["replicate"]])
+    fits = [json.loads(path.read_text()) for path in paths.values() if path.exists()]
+    print(summarise(data, pd.DataFrame(fits)) if fits else "There are no fits yet.")
 
 
 if __name__ == "__main__":
