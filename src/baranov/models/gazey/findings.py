@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from baranov.models.base import Chart, Finding
 from baranov.models.gazey.layout import AGES, COHORT_MONTHS, MONTHS, Cohorts
@@ -47,7 +48,7 @@ def describe_fit(model: "GazeyModel", draws: Floats) -> list[Finding]:
     ]
 
 
-def _is_deviation(model: "GazeyModel") -> Floats:
+def _is_deviation(model: "GazeyModel") -> NDArray[np.bool_]:
     return np.array([parameter.variable.endswith("_deviation") for parameter in model.parameters])
 
 

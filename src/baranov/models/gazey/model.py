@@ -19,7 +19,7 @@ from baranov.models.gazey.tables import cohort_years, month_name, monthly_counts
 from baranov.models.juveniles.settings import Domain, listed
 from baranov.models.juveniles.unknowns import JuvenileModel, Unknowns
 from baranov.models.priors import Prior
-from baranov.numerics.lanes import Floats, aligned_zeros, pad, padded
+from baranov.numerics.lanes import Floats, Integers, aligned_zeros, pad, padded
 from baranov.target import Target
 
 DEVIATIONS = ("length_deviation", "recruitment_deviation", "age_deviation")
@@ -254,7 +254,7 @@ class GazeyModel(JuvenileModel):
     def findings(self, draws: Floats) -> Sequence[Finding]:
         return findings.describe_fit(self, draws)
 
-    def _rated(self) -> Floats:
+    def _rated(self) -> Integers:
         return np.flatnonzero(self.survey.samples.has_cpue)
 
     def _expected(self, values: Floats) -> tuple[Floats, Floats]:
@@ -266,7 +266,7 @@ class GazeyModel(JuvenileModel):
         offset = (samples.log_cpue[rated] - log_abundance).sum(axis=1, keepdims=True) / max(len(rated), 1)
         return shares + samples.stray_share, log_abundance + offset
 
-    def _observe(self, values: Floats, sizes: Floats, random: np.random.Generator) -> tuple[Floats, Floats]:
+    def _observe(self, values: Floats, sizes: Floats, random: np.random.Generator) -> tuple[Integers, Floats]:
         shares, log_cpue = self._expected(values)
         if self.survey.samples.overdispersed:
             shares = random.gamma(values[:, layout.DISPERSION, None, None] * shares) + 1e-300

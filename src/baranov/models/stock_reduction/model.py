@@ -19,7 +19,7 @@ from baranov.models.stock_reduction.equilibrium import unfished_ssb, unfished_ye
 from baranov.models.stock_reduction.history import FISHERIES, MILLION, read_history
 from baranov.models.stock_reduction.kernels import log_posterior
 from baranov.models.stock_reduction.settings import DOMAINS, ReductionSettings, Scenario
-from baranov.numerics.lanes import Floats
+from baranov.numerics.lanes import Floats, Integers
 from baranov.target import Target
 
 _GLOSSARY = {
@@ -181,7 +181,7 @@ class ReductionModel(JuvenileModel):
             tables["age_composition"] = wide.add_prefix("age_").rename_axis(columns=None).reset_index()
         return tables
 
-    def _units(self) -> tuple[Sequence[int], Floats]:
+    def _units(self) -> tuple[Sequence[int], Integers]:
         """The first observation of each index value or composition, and how many it has."""
         count = len(self.history.indices)
         edges = np.concatenate([np.arange(count), count + self.dynamics.data.compositions.first])

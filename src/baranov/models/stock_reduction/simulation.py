@@ -18,7 +18,7 @@ def design_tables(stock: Stock, design: Design, source: str) -> Tables:
         (fleet, year, value, CATCH_SD)
         for fleet, knots in design.catch.items()
         for year in range(min(knots), max(knots) + 1)
-        if (value := np.interp(year, *zip(*sorted(knots.items()), strict=True))) > 0
+        if (value := np.interp(year, sorted(knots), [knots[known] for known in sorted(knots)])) > 0
     ]
     if not catch:
         raise InputError(f"{source}: has no catch above 0; add one")

@@ -10,7 +10,7 @@ from baranov.models.base import Model, Spec, Tables
 from baranov.models.juveniles.settings import Domain, check_study, check_truth, listed
 from baranov.models.stock_reduction.history import check_tables
 from baranov.models.stock_reduction.model import ReductionModel, table_name
-from baranov.models.stock_reduction.settings import ReductionSettings, Stock
+from baranov.models.stock_reduction.settings import ReductionSettings, Scenario, Stock
 from baranov.models.stock_reduction.simulation import design_tables, simulate_scenario
 from baranov.stock.documents import Key, key_location, read_yaml, validate
 from baranov.stock.schemas import AGE_COMPOSITION, CATCH, EFFORT, INDICES
@@ -94,8 +94,9 @@ class ReductionFamily:
                     at = ("variants", name) if "bycatch_vulnerability" in variant.parameters else at
                     refuse((*at, "bycatch_vulnerability"), f"give ages 1-{oldest}, whose bycatch is fitted")
         plain = [name for name, variant in settings.variants.items() if variant.scenario is None]
-        scenarios = {("scenarios", name): scenario for name, scenario in settings.scenarios.items()}
-        for key, scenario in {("simulation",): settings.simulation, **scenarios}.items():
+        scenarios: dict[Key, Scenario | None] = {("simulation",): settings.simulation}
+        scenarios.update({("scenarios", name): scenario for name, scenario in settings.scenarios.items()})
+        for key, scenario in scenarios.items():
             if scenario:
                 check_truth(scenario.truth, self.domains, source, key, problems)
                 if scenario.variant not in plain:
