@@ -11,7 +11,7 @@ demo: $(VENV)/installed
 	$(BIN)/baranov run quickstart --out runs/quickstart-$$(date +%Y%m%d-%H%M%S)
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --durations 12
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check .
