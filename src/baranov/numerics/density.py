@@ -6,20 +6,21 @@ adapter, compiled for each type of data, rebuilds the data from those words and 
 
 import functools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, cast
 
 import numba
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
 from baranov.numerics.lanes import Floats, Integers, aligned_zeros
 
 _VECTOR = types.float64[::1]
 _WORD = ir.IntType(64)
+# Its declared type counts the typing context among the arguments of a call.
+intrinsic: Any = extending.intrinsic
 
 
 class BoundDensity:
@@ -94,7 +95,7 @@ def _flatten(value: Any) -> Iterator[int]:
 def _rebuild(context: Any, builder: Any, kind: Any, next_word: Callable[[], Any]) -> Any:
     """The inverse of `_flatten`, as LLVM instructions."""
     if isinstance(kind, types.BaseTuple):
-        members = [_rebuild(context, builder, member, next_word) for member in kind]
+        members = [_rebuild(context, builder, member, next_word) for member in cast(Any, kind)]
         return context.make_tuple(builder, kind, members)
     if isinstance(kind, types.Array):
         array = context.make_array(kind)(context, builder)
@@ -137,4 +138,4 @@ def _adapter(data_type: Any) -> Any:
     def adapter(words: int, point: int, gradient: int, with_gradient: int) -> float:
         return call_kernel(words, point, gradient, with_gradient)
 
-    return numba.cfunc(signature, _nrt=False)(adapter)
+    return numba.cfunc(signature, _nrt=False)(adapter)  # type: ignore[call-arg]

@@ -23,7 +23,7 @@ _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "fastmath": {
 def kernel(function: Function) -> Function:
     """Compile an entry point that Python calls. It is compiled once a machine, then cached."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    if numba.config.DISABLE_JIT:
+    if numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
         return function
     try:
         dispatcher._cache = _SourceKeyedCache(function)
@@ -109,7 +109,7 @@ class _SourceKeyedLocator(caching._CacheLocator):
 
 
 class _SourceKeyedFiles(caching.CompileResultCacheImpl):
-    _locator_classes = (_SourceKeyedLocator,)
+    _locator_classes: Any = (_SourceKeyedLocator,)
 
 
 class _SourceKeyedCache(caching.FunctionCache):

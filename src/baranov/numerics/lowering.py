@@ -89,18 +89,20 @@ def as_total(function: Function) -> Function:
     return function
 
 
+def _members(index: Any) -> list[Any]:
+    return list(getattr(index, "types", [index]))
+
+
 def _addressable(array: Any, index: Any, dtypes: tuple[Any, ...]) -> bool:
-    parts = list(index) if isinstance(index, types.BaseTuple) else [index]
+    parts = _members(index)
     fits = isinstance(array, types.Array) and array.layout == "C" and array.dtype in dtypes
     return fits and len(parts) == array.ndim and all(isinstance(part, types.Integer) for part in parts)
 
 
 def _address(context: Any, builder: Any, call: Any, args: Any) -> Any:
     array_type, index_type = call.args[:2]
-    if isinstance(index_type, types.BaseTuple):
-        parts = list(zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True))
-    else:
-        parts = [(args[1], index_type)]
+    values = cgutils.unpack_tuple(builder, args[1]) if isinstance(index_type, types.BaseTuple) else [args[1]]
+    parts = zip(values, _members(index_type), strict=True)
     index = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
     array = context.make_array(array_type)(context, builder, args[0])
     first = cgutils.get_item_pointer(context, builder, array_type, array, index)

@@ -118,5 +118,5 @@ def _keep_draws(walker: Walker, most: int, deadline: float) -> Draws:
             break
         pace.update()
     walker.state.draws += kept
-    named = {name: stats[:kept, column].astype(kind) for column, (name, kind) in enumerate(kinds.items())}
-    return Draws(values[:kept], named)
+    columns = zip(kinds.items(), stats[:kept].T, strict=True)
+    return Draws(values[:kept], {name: column.astype(kind) for (name, kind), column in columns})

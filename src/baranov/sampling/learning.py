@@ -64,11 +64,10 @@ def _learn(
     centre = mean[order] + factor @ (_RECENTRING * mean_score) - bowing.sum(axis=1)
     parts = [*(slice(index, index + 1) for index in range(drivers)), slice(drivers, None)][: len(order)]
     corrections = [_correction(whitened[:, part], (scores - mean_score)[:, part], widening) for part in parts]
-    matrices = [
-        matrix.astype(np.float32) for matrix in (factor @ linalg.block_diag(*corrections), coupling, bowing)
-    ]
+    exact = (factor @ linalg.block_diag(*corrections), coupling, bowing)
+    root, linear, squared = (matrix.astype(np.float32) for matrix in exact)
     bends = draws.bends.select(order)
-    return Geometry(order, bends.is_log, bends.width, centre, matrices[0], weights, *matrices[1:], tiers)
+    return Geometry(order, bends.is_log, bends.width, centre, root, weights, linear, squared, tiers)
 
 
 def _linear_root(target: Target, old: Geometry, values: Floats) -> Floats:

@@ -26,7 +26,7 @@ from baranov.sampling.coordinates import (
     publish_point,
 )
 
-STATS = {"lp": float, "acceptance_rate": float}
+STATS: dict[str, type] = {"lp": float, "acceptance_rate": float}
 LP, ACCEPTANCE = range(len(STATS))
 # Columns of `tuning`, which has a row a block.
 LOG_STEP, PROPOSED, ACCEPTED = range(3)

@@ -15,7 +15,7 @@ from baranov.numerics.jit import helper, kernel
 from baranov.numerics.lanes import LANES, Floats, aligned_zeros, load, splat, store, total
 from baranov.sampling.coordinates import Coordinates, evaluate, locate
 
-STATS = {"lp": float, "acceptance_rate": float, "diverging": bool, "energy": float}
+STATS: dict[str, type] = {"lp": float, "acceptance_rate": float, "diverging": bool, "energy": float}
 STATS |= {"tree_depth": np.int64, "n_steps": np.int64, "step_size": float}
 LP, ACCEPTANCE, DIVERGING, ENERGY, DEPTH, STEPS, STEP_SIZE = range(len(STATS))
 # Entries of `tuning`, the state of the step size's adaptation.

@@ -12,8 +12,8 @@ from baranov.numerics.lanes import Floats
 from baranov.report.formatting import count, listing
 from baranov.store.run import Fit
 
-_COSTS = ("status", "converged", "draws", "max_r_hat", "min_ess_bulk", "min_ess_tail", "divergences")
-_COSTS += ("evaluations", "cpu_seconds", "cause")
+_COSTS = ["status", "converged", "draws", "max_r_hat", "min_ess_bulk", "min_ess_tail", "divergences"]
+_COSTS += ["evaluations", "cpu_seconds", "cause"]
 
 
 @dataclass(frozen=True)
@@ -45,8 +45,9 @@ class Replicated(Kind):
 
     def fits(self) -> Iterator[FitPlan]:
         for replicate in range(1, self.run.options["replicates"] + 1):
-            for pair in self.run.options["fits"]:
-                yield FitPlan(f"{fit_name(*pair)}-{replicate:04d}", *pair, {"replicate": replicate})
+            for variant, priors in self.run.options["fits"]:
+                name = f"{fit_name(variant, priors)}-{replicate:04d}"
+                yield FitPlan(name, variant, priors, {"replicate": replicate})
 
     def keeps_draws(self, plan: FitPlan) -> bool:
         return bool(self.run.options["keep_draws"])

@@ -72,7 +72,8 @@ def _misfit(run: RunResults) -> Iterator[Text]:
 
 
 def _by_parameter(run: RunResults) -> Terms:
-    sentences, meanings = {}, {}
+    sentences = {}
+    meanings: dict[str, str] = {}
     for fit in run.fits:
         known = fit.model.glossary
         meanings |= {p.name: known[p.variable] for p in fit.model.target.parameters if p.variable in known}

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_ANSWERS = 4
 _MOST_LINES = 250
+_NOTHING_TO_DRAW = [Text("This model has no such quantities.", "note")]
 _BOXES = (
     "Relative estimate error of the posterior mean. A box spans the middle half of the replicates, its "
     "line is the median, whiskers reach 1.5 boxes further, and dots lie beyond them."
@@ -133,11 +134,11 @@ def _overview(recovery: pd.DataFrame) -> pd.DataFrame:
 
 
 def _menu(models: dict[str, pd.DataFrame], figures: Callable[[str, pd.DataFrame], list[Figure]]) -> Choice:
-    options = {}
+    options: dict[str, Sequence[Block]] = {}
     for name, rows in models.items():
         unconverged = rows.loc[~rows["converged"], "replicate"].nunique()
         label = f"{name} ({unconverged} not converged)" if unconverged else name
-        options[label] = figures(label, rows) or [Text("This model has no such quantities.", "note")]
+        options[label] = figures(label, rows) or _NOTHING_TO_DRAW
     return Choice("Fitted model", options)
 
 
