@@ -202,11 +202,12 @@ def test_a_live_run_can_be_read_but_not_driven_twice(tmp_path, monkeypatch):
 
 
 def test_ctrl_c_and_a_time_limit_stop_cleanly(unbroken, tmp_path, monkeypatch):
+    handler = signal.getsignal(signal.SIGINT)  # A shell's background job starts with it ignored.
     assert sample(TARGETS, tmp_path, max_time=1e-6, **SETTINGS).stopped_by == "--max-time"
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         use_pool(patch, UnrulyPool(0, sabotage=lambda _: signal.raise_signal(signal.SIGINT)))
         resume(tmp_path, target=TARGETS, **QUICKLY)
-    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert signal.getsignal(signal.SIGINT) is handler
     assert status(tmp_path).state == "stopped"
     resume(tmp_path, target=TARGETS, **QUICKLY)
     assert_same_run(tmp_path, unbroken)

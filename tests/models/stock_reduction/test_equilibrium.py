@@ -13,6 +13,10 @@ CASES = [
 @pytest.mark.parametrize(("name", "variant", "recruits"), CASES)
 def test_the_closed_form_is_where_a_long_projection_settles(name, variant, recruits):
     edits = {f"variants.{variant}.recruitment_sd": 0, "simulation.recruitment_sd": 0}
+    if name == "forrest":
+        # Its scenarios of this variant must then do without recruitment deviations too.
+        scenarios = [*(f"S{number}" for number in range(1, 7)), "crowded"]
+        edits |= {f"scenarios.{scenario}.recruitment_sd": 0 for scenario in scenarios}
     model = open_study(name, edits).build(variant)
     dynamics, values = model.dynamics, model.complete(with_values(model, R0=recruits, Md0=0.01))
     series = dynamics.project(values, np.array([[0, 6.0], [20.0, 0]]), 500).series
