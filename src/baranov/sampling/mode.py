@@ -24,8 +24,6 @@ class Mode:
     log_density: float
     covariance: Floats
     """The inverse curvature, on the natural scale. It means little for a parameter at its bound."""
-    log_mass: float
-    """Laplace's estimate of the posterior's weight about this mode, up to a constant."""
 
 
 def find_mode(target: Target, start: Floats | None = None) -> Mode:
@@ -33,7 +31,7 @@ def find_mode(target: Target, start: Floats | None = None) -> Mode:
     climb = Climb(target, target.start if start is None else start, jacobian_weight=0.0)
     climb.ascend(tolerance=1e-7)
     factor = climb.bends.slopes(climb.values)[1][:, None] * climb.factor
-    return Mode(climb.values, target.log_density(climb.values), factor @ factor.T, climb.log_mass())
+    return Mode(climb.values, target.log_density(climb.values), factor @ factor.T)
 
 
 class Climb:
@@ -66,6 +64,7 @@ class Climb:
                 return
 
     def log_mass(self) -> float:
+        """Laplace's estimate of the posterior's weight about this mode, up to a constant."""
         volume = np.log(self.bends.slopes(self.values)[1] * np.diag(self.factor)).sum()
         return self._target.log_density(self.values) + float(volume)
 
