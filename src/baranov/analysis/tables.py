@@ -11,6 +11,7 @@ from baranov.analysis.estimability import judge
 from baranov.analysis.fit import SampledFit
 from baranov.analysis.loo import rank_fits
 from baranov.analysis.results import FitResults, analyse_fit, convergence_row, divergences
+from baranov.forks import map_in_forks
 
 if TYPE_CHECKING:
     from baranov.store.run import Run
@@ -112,6 +113,7 @@ class RunResults:
 
 
 def analyse_run(fits: Iterable[SampledFit], *, check_data: bool = True) -> RunResults:
-    """One fit's draws are in memory at a time."""
+    """A process has one fit's draws in memory at a time."""
     fits = list(fits)
-    return RunResults(fits, [analyse_fit(fit, check_data=check_data) for fit in fits if all(fit.draws.shape)])
+    with_draws = [fit for fit in fits if all(fit.draws.shape)]
+    return RunResults(fits, map_in_forks(lambda fit: analyse_fit(fit, check_data=check_data), with_draws))

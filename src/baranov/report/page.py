@@ -13,7 +13,8 @@ import jinja2
 import numpy as np
 import pandas as pd
 
-from baranov.report.blocks import Figure, Section, Table, Text, Write
+from baranov.forks import map_in_forks
+from baranov.report.blocks import Block, Choice, Details, Figure, Section, Table, Text, Write
 from baranov.report.drawing import render
 from baranov.report.formatting import MISSING, FileNames, number
 
@@ -42,15 +43,15 @@ def write_page(
 ) -> None:
     """Writes `figures/*.png`, then `report.html`. `simulated` labels the page and every figure."""
     figure_names, anchors = FileNames(), FileNames()
-
-    def pictures(figure: Figure) -> list[_Picture]:
-        drawn = []
-        for part in _parts(figure):
-            content, size = render(part, simulated=simulated)
-            path = f"figures/{figure_names.claim(figure.name)}.png"
-            write(path, content)
-            drawn.append(_Picture(path, part.title, base64.b64encode(content).decode(), size))
-        return drawn
+    figures = {id(figure): figure for section in sections for figure in _figures(section.blocks)}.values()
+    parts = [(figure, part) for figure in figures for part in _parts(figure)]
+    with _sparing_the_collector():
+        drawn = map_in_forks(lambda part: render(part, simulated=simulated), [part for _, part in parts])
+    pictures: dict[int, list[_Picture]] = {id(figure): [] for figure in figures}
+    for (figure, part), (content, size) in zip(parts, drawn, strict=True):
+        path = f"figures/{figure_names.claim(figure.name)}.png"
+        write(path, content)
+        pictures[id(figure)].append(_Picture(path, part.title, base64.b64encode(content).decode(), size))
 
     assets = resources.files("baranov.report") / "templates"
     template, style, script = ((assets / f"page.{kind}").read_text("utf-8") for kind in ("html", "css", "js"))
@@ -58,21 +59,21 @@ def write_page(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.globals.update(
-        pictures=pictures, cells=_cells, kind=lambda block: type(block).__name__, most_rows=MOST_ROWS
+        pictures=lambda figure: pictures[id(figure)],
+        cells=_cells,
+        kind=lambda block: type(block).__name__,
+        most_rows=MOST_ROWS,
     )
-    with _sparing_the_collector():
-        page = environment.from_string(template).render(
-            title=title,
-            subtitle=subtitle,
-            banners=[SIMULATED, *banners] if simulated else banners,
-            simulated=simulated,
-            sections={
-                anchors.claim(section.title.lower()): section for section in sections if section.blocks
-            },
-            style=style,
-            script=script,
-            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
-        )
+    page = environment.from_string(template).render(
+        title=title,
+        subtitle=subtitle,
+        banners=[SIMULATED, *banners] if simulated else banners,
+        simulated=simulated,
+        sections={anchors.claim(section.title.lower()): section for section in sections if section.blocks},
+        style=style,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
     write("report.html", page.encode("utf-8", "replace"))
 
 
@@ -84,6 +85,17 @@ def _sparing_the_collector() -> Iterator[None]:
         yield
     finally:
         gc.unfreeze()
+
+
+def _figures(blocks: Sequence[Block]) -> Iterator[Figure]:
+    for block in blocks:
+        if isinstance(block, Figure):
+            yield block
+        elif isinstance(block, Details):
+            yield from _figures(block.blocks)
+        elif isinstance(block, Choice):
+            for option in block.options.values():
+                yield from _figures(option)
 
 
 def _parts(figure: Figure) -> list[Figure]:

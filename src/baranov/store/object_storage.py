@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import os
 import time
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from typing import Any, TypeVar
@@ -31,8 +32,16 @@ class ObjectStorage(Storage):
     def __init__(self, location: str) -> None:
         super().__init__(location)
         self._root = location.removeprefix("s3://")
-        self._files = S3FileSystem(config_kwargs=_CLIENT, use_listings_cache=False, skip_instance_cache=True)
-        self._files.retries = 2
+        self._clients: dict[int, S3FileSystem] = {}
+
+    @property
+    def _files(self) -> S3FileSystem:
+        """A forked process cannot use its parent's connections, and must not close them."""
+        if os.getpid() not in self._clients:
+            client = S3FileSystem(config_kwargs=_CLIENT, use_listings_cache=False, skip_instance_cache=True)
+            client.retries = 2
+            self._clients[os.getpid()] = client
+        return self._clients[os.getpid()]
 
     def read_many(self, keys: Sequence[str]) -> list[bytes | None]:
         async def read(key: str) -> bytes | None:

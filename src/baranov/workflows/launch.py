@@ -5,11 +5,12 @@ import os
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from baranov.cluster.connect import open_pool, reach
+from baranov.cluster.connect import NO_RAY, open_pool, reach
 from baranov.driver.interruption import CTRL_C, Interruption, StoppedError
 from baranov.driver.progress import Progress
 from baranov.driver.scheduler import Scheduler
 from baranov.errors import InputError, Problems
+from baranov.forks import forks_limited
 from baranov.store.folder import create_folder, refuse_if_occupied, write_missing_copies
 from baranov.store.lock import RunLock
 from baranov.store.manifest import Manifest, read_manifest
@@ -79,7 +80,10 @@ def drive(run: Run, lock: RunLock, execution: Execution) -> RunStatus:
                     scheduler.sample(pool)
             report(Progress(scheduler.fits, scheduler.fits, writing_outputs=True))
             interruption.at_once = True
-            conclusion = run.kind.write_outputs(write_in_time, page=not execution.tables_only)
+            with forks_limited(
+                1 if execution.ray_address == NO_RAY else execution.workers, interruption.check
+            ):
+                conclusion = run.kind.write_outputs(write_in_time, page=not execution.tables_only)
             return replace(status_of(run, as_driver=True), conclusion=conclusion)
     except StoppedError as stop:
         if str(stop) == CTRL_C:
