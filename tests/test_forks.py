@@ -7,11 +7,9 @@ import time
 import psutil
 import pytest
 
-from baranov.forks import forks_limited, map_in_forks
+from baranov.forks import forks_limited, map_in_forks, usable_cores
 
-pytestmark = pytest.mark.skipif(
-    sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="forks need Linux and two cores"
-)
+pytestmark = pytest.mark.skipif(usable_cores() < 2, reason="forks need Linux and two cores")
 
 
 def test_results_come_in_order_from_other_processes():

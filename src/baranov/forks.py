@@ -49,7 +49,7 @@ def forks_limited(most: int | None, check: Callable[[], None]) -> Iterator[None]
 def map_in_forks(function: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """`[function(item) for item in items]`. Results must pickle, but for references to their own item."""
     most, check = _terms.get() or _Terms()
-    count = min(len(items), most, _usable_cores())
+    count = min(len(items), most, usable_cores())
     # Threaded linear algebra would round differently in turn than in forks.
     with threadpool_limits(1):
         results = _from_forks(function, items, count, check) if count > 1 else []
@@ -59,7 +59,7 @@ def map_in_forks(function: Callable[[Item], Result], items: Sequence[Item]) -> l
     return results
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     if sys.platform != "linux" or multiprocessing.current_process().daemon:
         return 1
     return len(os.sched_getaffinity(0))

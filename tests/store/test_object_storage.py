@@ -1,6 +1,7 @@
 """Against moto's S3 server, on loopback, with dummy keys."""
 
 import logging
+import os
 import threading
 import urllib.request
 
@@ -8,6 +9,7 @@ import pytest
 from moto.server import ThreadedMotoServer
 
 from baranov.errors import InputError
+from baranov.forks import map_in_forks, usable_cores
 from baranov.store.storage import StorageError, open_storage
 from baranov.workflows.resume import resume
 from baranov.workflows.sample import open_draws, sample
@@ -111,3 +113,12 @@ def test_a_bad_url_is_refused_without_repeating_its_password(url):
     with pytest.raises(InputError) as raised:
         open_storage(url)
     assert "hunter22" not in str(raised.value)
+
+
+def test_forks_read_through_connections_of_their_own(server):
+    storage = open_storage("s3://runs/forked")
+    storage.write_many({"a": b"1", "b": b"2"})
+    found = map_in_forks(lambda key: (storage.read(key), os.getpid()), ["a", "b"])
+    assert [content for content, _ in found] == [b"1", b"2"]
+    assert (found[0][1] != os.getpid()) == (usable_cores() > 1)
+    assert storage.read("a") == b"1"
