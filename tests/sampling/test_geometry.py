@@ -26,16 +26,18 @@ def random_geometry(size, seed):
     order, leading = random.permutation(size), random.integers(size + 1)
     tiers = np.unique([0, leading, *range(0, leading, LANES), *random.integers(leading + 1, size=4)])
     later = np.arange(size)[:, None] >= np.repeat(tiers[1:], np.diff(tiers))
+    hubs = min(size, LANES * random.integers(max(1, -(-leading // LANES)), 6))
     geometry = Geometry(
         order,
         np.array([parameter.log_scale for parameter in parameters])[order],
         random.uniform(0.3, 1, size),
         random.uniform(0, 1, size),
-        (np.tril(random.normal(0, 0.05, (size, size)), -1) + 0.4 * np.eye(size)).astype(np.float32),
+        (np.tril(random.normal(0, 0.05, (size, hubs)), -1) + 0.4 * np.eye(size, hubs)).astype(np.float32),
         random.normal(0, 0.3, (3, leading)),
         (random.normal(0, 0.1, (size, leading)) * later).astype(np.float32),
         (random.normal(0, 0.03, (size, leading)) * later)[:, :5].astype(np.float32),
         tiers,
+        random.uniform(0.2, 0.6, size - hubs),
     )
     return known_target(parameters, precision=np.eye(size)), geometry, random
 

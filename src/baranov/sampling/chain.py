@@ -11,6 +11,7 @@ from threadpoolctl import ThreadpoolController
 from baranov.numerics.lanes import Floats
 from baranov.sampling import metropolis, nuts, warmup
 from baranov.sampling.bends import Bends
+from baranov.sampling.factor import Factor
 from baranov.sampling.geometry import Geometry
 from baranov.sampling.settings import SamplerSettings
 from baranov.sampling.state import ChainState, Draws
@@ -65,7 +66,8 @@ def compile_for(target: Target, settings: SamplerSettings) -> None:
         return
     walker = Walker(target, settings, start_chain([0], 0))
     size, bends = len(target), Bends.first_guess(target)
-    walker.adopt(Geometry.linear(np.arange(size), bends, bends.free(target.start), np.eye(size)))
+    factor = Factor.independent(np.ones(size), warmup.hub_count(size))
+    walker.adopt(Geometry.linear(np.arange(size), bends, bends.free(target.start), factor))
     walker.arrays.update(position=walker.geometry.whiten(target, target.start), step_tuning=np.zeros(3))
     walker.log_density(walker.arrays["position"])
     walker.trajectories(0, 1)

@@ -4,11 +4,13 @@
     straight = free, bent smoothly into its bounds
     natural  = exp(straight) on the log scale, else straight
 
-`factor` is lower triangular, so moving one coordinate moves only later parameters. The first parameters
-are leaders, and `lead` is a weighted sum of each one's straight and free values. Through `coupling`, later
-parameters follow it, which keeps a ridge straight where it meets a bound; through `bowing`, they follow the
-first few leaders round a curve. Leaders come in tiers, each within one group of lanes. A tier acts only on
-what follows, so the Jacobian is unchanged.
+`factor` is lower triangular, so moving one coordinate moves only later parameters. Past its full columns,
+which fill whole groups of lanes, it has only the table's diagonal.
+
+The first parameters are leaders, and `lead` is a weighted sum of each one's straight and free values.
+Through `coupling`, later parameters follow it, which keeps a ridge straight where it meets a bound; through
+`bowing`, they follow the first few leaders round a curve. Leaders come in tiers, each within one group of
+lanes. A tier acts only on what follows, so the Jacobian is unchanged.
 """
 
 import math
@@ -33,8 +35,8 @@ from baranov.sampling.columns import Matrix, add_columns, dot_columns
 
 # Rows of `Coordinates.table`. LOWER and UPPER are on the straight scale; the last three weigh the lead.
 CENTRE, LOWER, UPPER, WIDTH, SHARPNESS, IS_LOG, SPAN_SHARE, FLOOR, CEILING, ZERO = range(10)
-BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 13)
-TABLE_ROWS = 13
+DIAGONAL, BY_STRAIGHT, BY_FREE, BY_ONE = range(10, 14)
+TABLE_ROWS = 14
 # Rows of a point: what one pass of the map leaves behind.
 FREE, NATURAL, LOG_JACOBIAN, LEAD, NATURAL_SLOPE, JACOBIAN_SLOPE, LEAD_SLOPE = range(7)
 POINT_ROWS = 7
@@ -128,8 +130,10 @@ def locate(space: Coordinates, whitened: Floats, with_slopes: bool) -> float:
     """Fill `space.point` and publish it."""
     free = space.point[FREE]
     for at in range(0, len(free), LANES):
-        store(free, at, load(space.table, (CENTRE, at)))
-    for at in range(0, len(free), LANES):
+        store(
+            free, at, load(space.table, (CENTRE, at)) + load(space.table, (DIAGONAL, at)) * load(whitened, at)
+        )
+    for at in range(0, len(space.factor), LANES):
         add_columns(space.factor, at, at + LANES, at, whitened, free)
     return bend_from(space, space.point, 0, space.table[ZERO], with_slopes)
 
@@ -154,7 +158,9 @@ def _pull_back(space: Coordinates, gradient: Floats) -> None:
                 pull[position] += (
                     space.scratch[position] * 2 * point[LEAD, position] * point[LEAD_SLOPE, position]
                 )
-    for at in range(len(pull) - LANES, -1, -LANES):
+    for at in range(len(space.factor), len(pull), LANES):
+        store(gradient, at, load(space.table, (DIAGONAL, at)) * load(pull, at))
+    for at in range(len(space.factor) - LANES, -1, -LANES):
         dot_columns(space.factor, at, at + LANES, at, pull, gradient)
 
 

@@ -1,17 +1,17 @@
 """What warm-up learns of a posterior's shape: the numbers behind the map in `coordinates`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import linalg
 
 from baranov.numerics.lanes import Floats, Integers, aligned_zeros, pad, padded
 from baranov.sampling import coordinates as rows
 from baranov.sampling.bends import Bends
 from baranov.sampling.columns import Matrix
 from baranov.sampling.coordinates import Coordinates
+from baranov.sampling.factor import Factor
 from baranov.target import Target
 
 
@@ -24,7 +24,7 @@ class Geometry:
     width: Floats
     centre: Floats
     factor: Matrix
-    """(parameter, coordinate), lower triangular."""
+    """(parameter, hub): the full columns of a `Factor`."""
     lead_weights: Floats
     """(3, leading parameter): of the straight and free values, and a constant."""
     coupling: Matrix
@@ -33,16 +33,23 @@ class Geometry:
     """(parameter, leading parameter), for the first few."""
     tiers: Integers
     """Where each tier of leading parameters starts, and where the last ends."""
+    diagonal: Floats = field(default_factory=lambda: np.empty(0))
+    """The rest of the `Factor`."""
 
     @classmethod
-    def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Floats) -> "Geometry":
+    def linear(cls, order: Integers, bends: Bends, centre: Floats, factor: Factor) -> "Geometry":
         nothing = np.zeros((len(order), 0), np.float32)
         no_leaders = np.zeros((3, 0)), nothing, nothing, np.zeros(1, np.int64)
-        return cls(order, bends.is_log, bends.width, centre, factor.astype(np.float32), *no_leaders)
+        columns = factor.columns.astype(np.float32)
+        return cls(order, bends.is_log, bends.width, centre, columns, *no_leaders, factor.diagonal)
 
     @classmethod
     def from_arrays(cls, arrays: dict[str, NDArray[Any]]) -> "Geometry":
-        return cls(**{name: arrays[name] for name in cls.__dataclass_fields__})
+        return cls(**{name: arrays[name] for name in cls.__dataclass_fields__ if name in arrays})
+
+    @property
+    def root(self) -> Factor:
+        return Factor(self.factor.astype(float), self.diagonal)
 
     def bends(self, target: Target) -> Bends:
         return Bends(target.lower[self.order], target.upper[self.order], self.is_log, self.width)
@@ -54,7 +61,7 @@ class Geometry:
         terms = np.array([bends.straight(natural), free, np.ones_like(free)])
         lead = (terms[:, : self.coupling.shape[1]] * self.lead_weights).sum(axis=0)
         offset = free - self.centre - self.coupling @ lead - self.bowing @ lead[: self.bowing.shape[1]] ** 2
-        return pad(linalg.solve_triangular(self.factor.astype(float), offset, lower=True, check_finite=False))
+        return pad(self.root.solve(offset))
 
     def coordinates(self, target: Target, jacobian_weight: float = 1.0) -> Coordinates:
         size, length, bends = len(target), padded(len(target)), self.bends(target)
@@ -72,6 +79,7 @@ class Geometry:
         ):
             table[row, :size], table[row, size:] = entries, padding
         table[rows.BY_STRAIGHT :, : self.coupling.shape[1]] = self.lead_weights
+        table[rows.DIAGONAL, self.factor.shape[1] : size] = self.diagonal
         return Coordinates(
             order=np.array(self.order),
             table=table,
@@ -87,12 +95,6 @@ class Geometry:
             pull=aligned_zeros(length),
             scratch=aligned_zeros(length),
         )
-
-
-def triangular_root(root: Floats) -> Floats:
-    """The Cholesky factor of `root @ root.T`, without squaring its condition number."""
-    upper = linalg.qr(root.T, mode="r")[0]
-    return upper.T * np.sign(np.diag(upper))
 
 
 def _by_column(matrix: Matrix) -> Matrix:

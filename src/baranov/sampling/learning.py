@@ -8,23 +8,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy import linalg
+from numpy.typing import NDArray
 
 from baranov.numerics.lanes import LANES, Floats, Integers
+from baranov.sampling.balancing import balance
 from baranov.sampling.bends import Bends
-from baranov.sampling.geometry import Geometry, triangular_root
+from baranov.sampling.factor import Factor
+from baranov.sampling.geometry import Geometry
 from baranov.sampling.pilot import BentDraws, best_bends
 from baranov.target import Target
 
 _MOST_LEADERS, _DRAWS_A_LEADER = 64, 12
 # A parameter's influence is the variance that its bend adds, in units of its conditional variance.
 _LEADS_ABOVE, _LEADS_ALONE_ABOVE = 0.1, 1.0
-_OLD_DRAWS_A_PARAMETER = 0.3  # The weight of the old factor.
 _RIDGE = 5.0
 _PASSES = 3
 _RECENTRING = 0.7  # The mean score corrects the mean draw, fully only for a Gaussian.
 _SIGNAL_OVER_NOISE = 4.0
-_OUTLIER = 3.0
 
 
 def learn(
@@ -47,57 +47,59 @@ def _learn(
 ) -> Geometry:
     declared = Bends.first_guess(target)
     draws = best_bends(declared, values, gradients)
-    order, tiers, drivers = _arrange(draws, declared, groups)
     back, mean = np.argsort(old.order), draws.free.mean(axis=0)
+    order, tiers, drivers = _arrange(draws, declared, groups, is_hub=back < old.factor.shape[1])
     growth = draws.free.std(axis=0) / old.bends(target).select(back).free(values).std(axis=0)
-    factor = triangular_root((_linear_root(target, old, values)[back] * growth[:, None])[order])
+    factor = _linear_root(target, old, values).scaled(growth[old.order]).reordered(back[order])
     # Drivers act through their straight values alone. With any weight on the free ones,
     # followers would drift on while a driver rests at its bound, and chains would stick there.
-    factor[:, :drivers] *= np.eye(len(order), drivers)
+    factor.columns[:, :drivers] *= np.eye(len(order), drivers)
     weights, leads, lead_slopes = _leads(draws, order[: tiers[-1]], drivers)
     fit = _Fit(
         (draws.free - mean)[:, order], draws.pull[:, order], leads, lead_slopes, tiers, drivers, factor
     )
     effects, whitened, scores = fit.solve()
     mean_score = scores.mean(axis=0)
-    coupling, bowing = np.split(factor @ effects, [tiers[-1]], axis=1)
-    centre = mean[order] + factor @ (_RECENTRING * mean_score) - bowing.sum(axis=1)
-    parts = [*(slice(index, index + 1) for index in range(drivers)), slice(drivers, None)][: len(order)]
-    corrections = [_correction(whitened[:, part], (scores - mean_score)[:, part], widening) for part in parts]
-    exact = (factor @ linalg.block_diag(*corrections), coupling, bowing)
-    root, linear, squared = (matrix.astype(np.float32) for matrix in exact)
+    coupling, bowing = np.split(factor.times(effects), [tiers[-1]], axis=1)
+    centre = mean[order] + factor.times(_RECENTRING * mean_score) - bowing.sum(axis=1)
+    root = factor.after(balance(whitened, scores - mean_score, drivers, factor.hubs, widening))
+    columns, linear, squared = (matrix.astype(np.float32) for matrix in (root.columns, coupling, bowing))
     bends = draws.bends.select(order)
-    return Geometry(order, bends.is_log, bends.width, centre, root, weights, linear, squared, tiers)
+    return Geometry(
+        order, bends.is_log, bends.width, centre, columns, weights, linear, squared, tiers, root.diagonal
+    )
 
 
-def _linear_root(target: Target, old: Geometry, values: Floats) -> Floats:
+def _linear_root(target: Target, old: Geometry, values: Floats) -> Factor:
     """A root of the free values' covariance under the old geometry, with its leads taken as linear."""
     leading = old.coupling.shape[1]
     bends, natural = old.bends(target).select(np.arange(leading)), values[:, old.order[:leading]]
     slopes = _trend(bends.straight(natural), bends.free(natural))
-    feedback = np.eye(len(old.order))
-    feedback[:, :leading] -= old.coupling * (old.lead_weights[0] * slopes + old.lead_weights[1])
-    return linalg.solve_triangular(feedback, old.factor, lower=True, unit_diagonal=True)
+    feedback = np.eye(len(old.order), leading)
+    feedback -= old.coupling * (old.lead_weights[0] * slopes + old.lead_weights[1])
+    return Factor(Factor(feedback, np.ones(len(old.order) - leading)).solve(old.root.columns), old.diagonal)
 
 
 def _trend(straight: Floats, free: Floats) -> Floats:
     return np.mean((straight - straight.mean(axis=0)) * (free - free.mean(axis=0)), axis=0) / free.var(axis=0)
 
 
-def _arrange(draws: BentDraws, declared: Bends, groups: Integers) -> tuple[Integers, Integers, int]:
-    """Leaders first: the strongest in a tier each, then the others, then the followers, both by group.
+def _arrange(
+    draws: BentDraws, declared: Bends, groups: Integers, is_hub: NDArray[np.bool_]
+) -> tuple[Integers, Integers, int]:
+    """Leaders first: the strongest in a tier each, then the others, the other hubs and the rest, by group.
 
     Returns the order, the tiers and the number of drivers: the strong leaders that kept their declared scale.
     The loose ones have tails so long that a square of theirs would throw followers far off the posterior.
     """
     spread = draws.free.var(axis=0)
     linear_share = _trend(draws.straight, draws.free) ** 2 * spread / draws.straight.var(axis=0)
-    influence = (1 - linear_share) * spread * draws.pull.var(axis=0)
+    influence = (1 - linear_share) * spread * draws.pull.var(axis=0) * is_hub
     ranked = np.argsort(-influence, kind="stable")[: min(_MOST_LEADERS, len(draws.free) // _DRAWS_A_LEADER)]
     leaders, strong = ranked[influence[ranked] > _LEADS_ABOVE], ranked[influence[ranked] > _LEADS_ALONE_ABOVE]
     moved = declared.is_log & ~draws.bends.is_log
     alone = strong[np.argsort(moved[strong], kind="stable")][:LANES]
-    rank = np.full(len(groups), LANES + 1)
+    rank = np.where(is_hub, LANES + 1, LANES + 2)
     rank[leaders], rank[alone] = LANES, np.arange(len(alone))
     tiers = np.unique([*range(len(alone) + 1), *range(0, len(leaders), LANES), len(leaders)])
     return np.lexsort((groups, rank)), tiers, int(np.sum(~moved[alone]))
@@ -127,15 +129,15 @@ class _Fit:
     lead_slopes: Floats
     tiers: Integers
     drivers: int
-    factor: Floats
+    factor: Factor
 
     def __post_init__(self) -> None:
         first, first_slopes = self.leads[:, : self.drivers], self.lead_slopes[:, : self.drivers]
         self.features = np.hstack([self.leads, first**2 - 1])
         self._slopes = np.hstack([self.lead_slopes, 2 * first * first_slopes])
         self._leader = np.r_[: self.tiers[-1], : self.drivers]
-        self._uncoupled = linalg.solve_triangular(self.factor, self.offsets.T, lower=True).T
-        self._plain_scores = self.pull @ self.factor
+        self._uncoupled = self.factor.solve(self.offsets.T).T
+        self._plain_scores = self.factor.pull(self.pull)
 
     def solve(self) -> tuple[Floats, Floats, Floats]:
         """Effects, positions and scores. Each pass takes more of the leaders' own pull out of the noise."""
@@ -153,7 +155,7 @@ class _Fit:
         for start, end in reversed(list(pairwise(self.tiers))):
             own = (start <= self._leader) & (self._leader < end)
             added = (scores @ effects[:, own]) * self._slopes[:, own]
-            scores[:, :leading] += added @ self.factor[self._leader[own], :leading]
+            scores[:, :leading] += added @ self.factor.columns[self._leader[own], :leading]
         return scores
 
     def effects(self, scores: Floats) -> Floats:
@@ -172,22 +174,3 @@ class _Fit:
             shrunk = fitted * fitted**2 / (fitted**2 + _SIGNAL_OVER_NOISE * noise)
             effects[rows, known] = shrunk.T
         return effects
-
-
-def _correction(whitened: Floats, scores: Floats, widening: float) -> Floats:
-    """The root of the geometric mean of the draws' covariance and the inverse of the gradients'."""
-    count, size = whitened.shape
-    # One draw beside a cliff would otherwise shrink a whole direction.
-    strain = np.linalg.norm(scores, axis=1, keepdims=True)
-    scores = scores * np.minimum(1, _OUTLIER * np.median(strain) / strain)
-    old = _OLD_DRAWS_A_PARAMETER * size * np.eye(size)
-    root = linalg.cholesky(whitened.T @ whitened + old, lower=True)
-    squares, directions = linalg.eigh(root.T @ (scores.T @ scores + old) @ root, driver="evd")
-    balanced = triangular_root(root @ (directions * squares**-0.25))
-    if not widening:
-        return balanced
-    # By Stein's identity, the covariance exceeds the balanced one by half that of the residuals.
-    residuals = linalg.solve_triangular(balanced, whitened.T, lower=True).T + scores @ balanced
-    return balanced @ linalg.cholesky(
-        np.eye(size) + widening * residuals.T @ residuals / (2 * count), lower=True
-    )

@@ -16,6 +16,7 @@ from baranov.numerics.jit import helper, kernel
 from baranov.numerics.lanes import LANES, Floats, Integers, load, store
 from baranov.sampling.columns import add_columns
 from baranov.sampling.coordinates import (
+    DIAGONAL,
     FREE,
     LEAD,
     LOG_JACOBIAN,
@@ -71,7 +72,12 @@ def _copy_point(source: Floats, destination: Floats, top: int) -> None:
 @helper
 def _follow(space: Coordinates, sweep: Sweep, first: int, last: int) -> float:
     """Move the proposal by a block's change, leaving earlier parameters alone. Returns the log Jacobian."""
-    add_columns(space.factor, first, last, first - first % LANES, sweep.change, sweep.proposal[FREE])
+    hubs = len(space.factor)
+    add_columns(
+        space.factor, first, min(last, hubs), first - first % LANES, sweep.change, sweep.proposal[FREE]
+    )
+    for position in range(max(first, hubs), last):
+        sweep.proposal[FREE, position] += space.table[DIAGONAL, position] * sweep.change[position]
     return bend_from(space, sweep.proposal, first, space.point[LEAD], False)
 
 

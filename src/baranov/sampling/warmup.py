@@ -39,6 +39,7 @@ _DISPERSION = 2.0
 _BLOCK_ACCEPTANCE = 0.32
 _MOST_PILOT_DRAWS = 1500
 _MOST_WATCHED_SWEEPS = 500
+_MOST_DENSE, _HUBS = 1200, 512  # Hubs fill whole groups of lanes.
 
 
 @dataclass(frozen=True)
@@ -87,9 +88,14 @@ class Begin(Stage):
         arrays["step_tuning"] = np.array([math.log(0.5 * len(target) ** -0.25)] * 2 + [0.0])
 
 
+def hub_count(parameters: int) -> int:
+    """A dense factor costs more than the model's own gradient once there are many parameters."""
+    return parameters if parameters <= _MOST_DENSE else _HUBS
+
+
 def _adopt_a_mode(walker: Walker, starts: Sequence[Floats]) -> None:
     """Chains take turns among the modes that matter. One left in a negligible mode might never leave it."""
-    climbs = [Climb(walker.target, start) for start in starts]
+    climbs = [Climb(walker.target, start, hub_count(len(walker.target))) for start in starts]
     for climb in climbs:
         climb.ascend(tolerance=0.03)
         climb.fit_bends()
