@@ -1,3 +1,6 @@
+import io
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -111,3 +114,10 @@ def test_resumes_exactly(sampler, low_rank):
         pieces.append(draws.values)
     whole = advance(target, settings, start_chain([7], 1), until=10)[1].values
     np.testing.assert_array_equal(np.concatenate(pieces), whole)
+
+
+@pytest.mark.parametrize(("size", "number"), [(HUBS, 1), (HUBS + 1, 2)])
+def test_only_a_low_rank_state_has_the_format_that_earlier_releases_refuse(low_rank, size, number):
+    state, _ = advance(gaussian_with_hubs(size)[0], SamplerSettings(warmup=0), start_chain([1], 0), until=0)
+    header = np.load(io.BytesIO(state.to_bytes()))["header"]
+    assert json.loads(header.tobytes())["format"] == number

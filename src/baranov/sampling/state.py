@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-_FORMAT = 1
+_DENSE_FORMAT, _FORMAT = 1, 2  # Format 2 adds `diagonal`, without which a low-rank factor would be misread.
 GRADIENT_COST = 3
 """How many evaluations a gradient counts as."""
 
@@ -34,7 +34,8 @@ class ChainState:
     """Position and tuning. An array is replaced, never changed, so that states may share it."""
 
     def to_bytes(self) -> bytes:
-        header = {"format": _FORMAT} | {key: value for key, value in vars(self).items() if key != "arrays"}
+        number = _FORMAT if len(self.arrays.get("diagonal", ())) else _DENSE_FORMAT
+        header = {"format": number} | {key: value for key, value in vars(self).items() if key != "arrays"}
         buffer = io.BytesIO()
         encoded = np.frombuffer(json.dumps(header).encode(), np.uint8)
         np.savez(buffer, allow_pickle=False, header=encoded, **self.arrays)
