@@ -23,6 +23,7 @@ def compiled_map(function):
         (elementary.exp, np.exp, np.linspace(-700, 709, 80_000)),
         (elementary.expm1, np.expm1, np.r_[-np.geomspace(1e-300, 50, 4000), np.geomspace(1e-300, 50, 4000)]),
         (elementary.log, np.log, np.r_[np.geomspace(1e-300, 1e300, 40_000), np.linspace(0.5, 2, 40_000)]),
+        (elementary.log_of_positive, np.log, np.geomspace(1e-307, 1e307, 40_000)),
     ],
 )
 def test_elementary_functions_match_numpy(function, expected, values):

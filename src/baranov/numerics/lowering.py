@@ -49,7 +49,9 @@ def _is_operand(kind: Any) -> bool:
 
 
 def _shuffle(builder: Any, first: Any, second: Any, order: list[int]) -> Any:
-    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(ir.IntType(32), LANES), order))
+    return builder.shuffle_vector(
+        first, second, ir.Constant(ir.VectorType(ir.IntType(32), len(order)), order)
+    )
 
 
 def _as_vector(context: Any, builder: Any, kind: Any, value: Any) -> Any:
@@ -81,7 +83,8 @@ def as_lanewise(build: Callable[..., Any]) -> Callable[[Function], Function]:
 def as_total(function: Function) -> Function:
     def build(builder: Any, value: Any) -> Any:
         for half in (4, 2, 1):
-            value = builder.fadd(value, _shuffle(builder, value, value, [i ^ half for i in range(LANES)]))
+            low, high = (_shuffle(builder, value, value, list(range(at, at + half))) for at in (0, half))
+            value = builder.fadd(low, high)
         return builder.extract_element(value, ir.IntType(32)(0))
 
     _declare(function, lambda value: types.float64 if value == _lanes else None)

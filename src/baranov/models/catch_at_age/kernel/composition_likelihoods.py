@@ -14,7 +14,7 @@ from baranov.models.catch_at_age.kernel.layout import (
     Floats,
 )
 from baranov.models.log_gamma import digamma, log_gamma
-from baranov.numerics.elementary import exp, log
+from baranov.numerics.elementary import exp, log, log_of_positive
 from baranov.numerics.jit import helper, inline
 from baranov.numerics.lanes import LANES, Lanes, load, maximum, splat, store, total, where_less
 
@@ -46,12 +46,13 @@ def _multinomial(
     compositions: Compositions, sample: int, width: int, size: float, with_gradient: bool
 ) -> Lanes:
     density, first = splat(-size / LANES * compositions.log_total[sample]), 0
+    mean_pull = size / compositions.total[sample]
     while first < width:
         counts = load(compositions.observed, (sample, first))
         fish = maximum(load(compositions.predicted, (sample, first)), _TINY)
-        density += counts * log(fish)
+        density += counts * log_of_positive(fish)
         if with_gradient:
-            store(compositions.gradient, (sample, first), counts / fish - size / compositions.total[sample])
+            store(compositions.gradient, (sample, first), counts / fish - mean_pull)
         first += LANES
     return density
 

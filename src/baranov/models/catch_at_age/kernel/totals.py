@@ -6,7 +6,7 @@ from baranov.models.catch_at_age.kernel.layout import LOGNORMAL, Floats, Pattern
 from baranov.models.catch_at_age.kernel.patterns import hold, hold_adjoint
 from baranov.models.catch_at_age.kernel.registers import HELD, registers
 from baranov.models.catch_at_age.kernel.slots import clear
-from baranov.numerics.elementary import log
+from baranov.numerics.elementary import log_of_positive
 from baranov.numerics.jit import helper
 from baranov.numerics.lanes import LANES, add_to, load, maximum, splat, store, total
 
@@ -62,7 +62,7 @@ def lognormal_density(totals: Totals, with_gradient: bool) -> float:
     density = splat(0.0)
     for first in range(0, len(totals.predicted), LANES):
         predicted = maximum(load(totals.predicted, first), _TINY)
-        residual = load(totals.log_observed, first) - log(predicted)
+        residual = load(totals.log_observed, first) - log_of_positive(predicted)
         pull = residual * load(totals.precision, first)
         each = -0.5 * pull * residual
         store(totals.density, first, each)
