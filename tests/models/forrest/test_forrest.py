@@ -46,3 +46,13 @@ def test_the_recipe_gives_the_western_series(shared_data, tmp_path):
     assert (*directed, bycatch[0]) == pytest.approx(
         (0.803193 + 0.042441, 2.735430 + 0.017506, 47.47), rel=1e-5
     )
+
+
+def test_every_scenario_can_be_simulated_on_the_western_catches(shared_data, tmp_path):
+    import_ss3(shared_data / "sedar52/ss3.30/rsnapper.dat", out=tmp_path / "west", recipe="sedar52-west")
+    study = open_study("forrest", data=tmp_path / "west")
+    assert study.spec["refusals"] == {}
+    operating, truth = study.build("S3").truth
+    assert operating.dynamics.follow(truth).series["catch_shortfall"].max() <= 0.02
+    deviations = truth[0, operating.unknowns.positions("recruitment_deviation")]
+    assert deviations.std() == pytest.approx(0.9, rel=0.3)

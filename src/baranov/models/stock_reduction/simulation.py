@@ -8,7 +8,9 @@ from baranov.models.base import Tables
 from baranov.models.stock_reduction.fishing import CATCH_SD
 from baranov.models.stock_reduction.model import ReductionModel
 from baranov.models.stock_reduction.settings import Design, ReductionSettings, Scenario, Stock
+from baranov.numerics.lanes import Floats
 
+_MOST_TRIES = 200
 _CV, _SAMPLE_SIZE = 0.3, 100.0  # The tables have these columns; the model does not use them.
 
 
@@ -42,14 +44,21 @@ def simulate_scenario(settings: ReductionSettings, tables: Tables, scenario: Sce
     """New `indices` and `age_composition` with the gaps of these, and the `truth` behind them."""
     model = ReductionModel(settings, tables, scenario.variant, next(iter(settings.priors)))
     random = np.random.default_rng(scenario.seed)
-    values = model.true_values(scenario.truth, {"recruitment_deviation": scenario.recruitment_sd}, random)
-    # The model corrects for the bias of its own sd, which need not be the true one.
-    correction = (model.variant.recruitment_sd**2 - scenario.recruitment_sd**2) / 2
-    values[model.unknowns.positions("recruitment_deviation")] += correction
-    if model.dynamics.follow(values[None]).series["catch_shortfall"].max() > CATCH_SD:
-        raise InputError("the true stock is too small to yield the catches; raise its R0")
+    values = _viable_truth(model, scenario, random)
     return {
         "age_composition": tables["age_composition"][:0],
         **model.simulate_observations(values[None], random),
         "truth": pd.DataFrame({"parameter": model.names, "value": values}),
     }
+
+
+def _viable_truth(model: ReductionModel, scenario: Scenario, random: np.random.Generator) -> Floats:
+    """The catches were taken, so recruitment that could not have yielded them is drawn again."""
+    # The model corrects for the bias of its own sd, which need not be the true one.
+    correction = (model.variant.recruitment_sd**2 - scenario.recruitment_sd**2) / 2
+    for _ in range(_MOST_TRIES if scenario.recruitment_sd else 1):
+        values = model.true_values(scenario.truth, {"recruitment_deviation": scenario.recruitment_sd}, random)
+        values[model.unknowns.positions("recruitment_deviation")] += correction
+        if not model.dynamics.follow(values[None]).series["catch_shortfall"].max() > CATCH_SD:
+            return values
+    raise InputError("the true stock is too small to yield the catches; raise its R0")
