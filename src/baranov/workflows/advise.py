@@ -23,7 +23,7 @@ from baranov.stock.text import quoted
 from baranov.stock.yaml_syntax import dump
 from baranov.store.run import Run
 from baranov.store.storage import Storage, open_storage
-from baranov.workflows.refit import open_assessment
+from baranov.workflows.parent import open_parent
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def advise(
     `config` is a YAML file with an `advice` section, or that section as a mapping; its keys replace the
     run's. The other options are the flags of `baranov advise`, and come last.
     """
-    run, problems = open_assessment(folder), Problems()
+    run, problems = open_parent(folder, model="catch_at_age"), Problems()
     settings = _configured(run, config, problems)
     settings = _overridden(settings, np.ravel(catch).tolist(), np.ravel(f).tolist(), spr, years, problems)
     storage = None if out is None else open_storage(out)

@@ -14,9 +14,10 @@ from baranov.report.formatting import listing
 from baranov.report.outputs import sampled_fit
 from baranov.stock.text import quoted
 from baranov.store.manifest import Manifest
-from baranov.store.run import Fit, Run, open_run
+from baranov.store.run import Fit, Run
 from baranov.workflows.execution import Execution
 from baranov.workflows.launch import check_start, launch
+from baranov.workflows.parent import inherited_sampling, open_parent
 from baranov.workflows.status import RunStatus
 
 _FEWEST_YEARS = 3
@@ -83,19 +84,8 @@ def profile(
     return _launch(parent, "mortality_profile", "profile over M", {"values": values}, given, problems)
 
 
-def open_assessment(folder: PathLike) -> Run:
-    run = open_run(folder)
-    if run.manifest.kind != "assessment":
-        raise InputError(f"{run.location}: is a run of the kind {run.manifest.kind}; give one made by `run`")
-    if run.manifest.model != "catch_at_age":
-        raise InputError(
-            f"{run.location}: is a run of the model {run.manifest.model}; this command needs catch_at_age"
-        )
-    return run
-
-
 def _parent_fit(folder: PathLike, name: str | None) -> Fit:
-    run = open_assessment(folder)
+    run = open_parent(folder, model="catch_at_age")
     names = [plan.name for plan in run.kind.fits()]
     if name is None and len(names) > 1:
         raise InputError(f"{run.location}: has several fits; choose one with --fit: {listing(names, 48)}")
@@ -125,13 +115,11 @@ def _launch(
     problems: Problems,
 ) -> RunStatus:
     """`given` has the arguments that `retro` and `profile` share."""
-    run, sampling = parent.run, parent.run.sampling
+    run = parent.run
     execution = Execution(
         **{key: given[key] for key in ("workers", "ray_address", "max_time", "tables_only", "progress")}
     )
     check_start(given["out"], execution, problems)
-    if given["sampler"] not in (None, sampling.sampler):  # These mean different things to each sampler.
-        sampling = sampling.model_copy(update=dict.fromkeys(("warmup", "thin", "target_acceptance")))
     changes = {key: given[key] for key in ("sampler", "seed", "warmup", "draws", "max_draws")}
     manifest = Manifest(
         kind=kind,
@@ -139,7 +127,7 @@ def _launch(
         title=f"{run.title}: {title} of {parent.name}",
         model=run.manifest.model,
         spec=run.spec,
-        sampling=sampling.overridden(changes, problems),
+        sampling=inherited_sampling(run, changes, problems),
         tables=run.tables,
     )
     problems.raise_if_any()

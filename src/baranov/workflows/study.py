@@ -13,10 +13,11 @@ from baranov.errors import InputError, Problems
 from baranov.kinds.assessment import fit_name
 from baranov.models.registry import find_family
 from baranov.store.manifest import Manifest
-from baranov.store.run import Fit, open_run
+from baranov.store.run import Fit
 from baranov.studies.ranks import RANKED_DRAWS
 from baranov.workflows.execution import Execution
 from baranov.workflows.launch import check_start, launch
+from baranov.workflows.parent import inherited_sampling, open_parent
 from baranov.workflows.prepare import Names, chosen_names, prepare
 from baranov.workflows.status import RunStatus
 
@@ -58,12 +59,8 @@ def study(
     problems = _check(out, execution, replicates)
     source = _true_fit(folder, truth, problems)
     parent = source.run
-    inherited = parent.sampling
-    if sampler not in (None, inherited.sampler):
-        # An iteration of one sampler is no measure for the other.
-        inherited = inherited.model_copy(update={"warmup": None, "thin": None})
     options = {"sampler": sampler, "seed": seed, "chains": chains, "warmup": warmup, "thin": thin}
-    sampling = inherited.overridden(options | {"draws": draws, "max_draws": max_draws}, problems)
+    sampling = inherited_sampling(parent, options | {"draws": draws, "max_draws": max_draws}, problems)
     known_variants, known_priors = find_family(parent.manifest.model).choices(parent.spec)
     pairs = [
         (variant, prior_set)
@@ -164,10 +161,7 @@ def _check(out: PathLike, execution: Execution, replicates: int) -> Problems:
 def _true_fit(folder: PathLike, truth: str, problems: Problems) -> Fit:
     """Raises with all of `problems` if there is no such finished fit."""
     try:
-        parent = open_run(folder)
-        if parent.manifest.kind != "assessment":
-            raise InputError(f"{folder}: was not made by `baranov run`; give the folder of such a run")
-        fit = parent.fit(truth)
+        fit = open_parent(folder).fit(truth)
         if fit.record.status != "finished":
             raise InputError(f"{folder}: {truth} has not finished; resume the run, or choose another --truth")
     except InputError as error:
