@@ -1,5 +1,6 @@
 """Gathers the commands, and turns errors into messages and exit statuses."""
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -16,6 +17,7 @@ from baranov_cli.display import say
 
 FAILED, BAD_INPUT = 1, 2
 _FIRST_IN_HELP = ("run", "resume", "status", "report", "check", "init")
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # At Python's 700, collecting takes a sixth of start-up.
 
 
 def build_app() -> typer.Typer:
@@ -40,6 +42,7 @@ def main(arguments: list[str] | None = None) -> None:
     """Always ends by raising SystemExit."""
     # The workers are the parallelism. Idle BLAS threads in the driver would only spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     try:
         build_app()(arguments, prog_name="baranov")
     except InputError as error:

@@ -1,5 +1,6 @@
 """The Ray actor. It holds one chain at a time, and keeps nothing that the driver could not send again."""
 
+import gc
 import os
 import pickle
 from collections import OrderedDict
@@ -13,12 +14,14 @@ if TYPE_CHECKING:
     from baranov.target import Target
 
 _TARGETS_KEPT = 8
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # Frequent collections slow the imports.
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 class ChainActor:
     def __init__(self, environment: Mapping[str, str]) -> None:
         os.environ.update(_ONE_THREAD | dict(environment))
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         # Only now, because kernels look for their cache under HOME as they are imported.
         from baranov.cluster.segment import run_segment
 
