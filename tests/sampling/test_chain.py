@@ -170,3 +170,18 @@ def test_an_impossible_start_is_explained():
     target = known_target([Parameter("x", -1.0)], power=1.0)
     with pytest.raises(SamplingError, match="not finite at the starting values"):
         advance(target, SamplerSettings(), start_chain([0], 0), until=1)
+
+
+@pytest.mark.parametrize(
+    ("share", "asked", "expected"),
+    [(0.0, None, 0.88), (0.01, None, 0.97), (0.5, None, 0.98), (0.5, 0.8, 0.8)],
+)
+def test_divergences_in_the_pilot_shorten_the_steps_unless_the_user_chose(share, asked, expected):
+    target, settings = correlated_gaussian(20)[0], SamplerSettings(sampler="nuts", target_acceptance=asked)
+    state = start_chain([1], 0)
+    while state.stage < len(warmup.stages(settings, False)) - 1:
+        state, _ = advance(target, settings, state, until=0, seconds=0)
+    assert len(state.arrays["pilot_diverged"]) == 660
+    state.arrays["pilot_diverged"] = np.array([share])
+    acceptance = advance(target, settings, state, until=2000)[1].stats["acceptance_rate"].mean()
+    assert 1 - acceptance == pytest.approx(1 - expected, rel=0.45)

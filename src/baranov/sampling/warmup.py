@@ -34,6 +34,7 @@ _RECIPES = {"mh": _Recipe(1800, 1.0, 800), "nuts": _Recipe(1000, 0.3, 200)}
 _WINDOWS, _INHERITED_WINDOWS = (0.04, 0.08, 0.22, 0.66), (0.1, 0.9)
 _INHERITED_PILOT = 0.5
 _PILOT_ACCEPTANCE, _NUTS_ACCEPTANCE = 0.76, 0.88
+_MOST_ACCEPTANCE, _DIVERGENT_SHARE = 0.98, 1 / 300  # At that share, the rejection rate is halved.
 _NEGLIGIBLE_MODE = math.log(1000)
 _DISPERSION = 2.0
 _BLOCK_ACCEPTANCE = 0.32
@@ -67,7 +68,7 @@ def stages(settings: SamplerSettings, inherited: bool) -> list[Stage]:
         thin = math.ceil(max(window, 1) / _MOST_PILOT_DRAWS)
         plan.append(Pilot(window // thin, thin, widening if number == len(windows) else 0.0))
     if settings.sampler == "nuts":
-        return [*plan, TuneStep(tuning, settings.target_acceptance or _NUTS_ACCEPTANCE)]
+        return [*plan, TuneStep(tuning, settings.target_acceptance)]
     watched = min(tuning // 5, _MOST_WATCHED_SWEEPS)
     return [*plan, MakeBlocks(0), TuneBlocks(watched), WatchBlocks(watched), TuneBlocks(tuning - 2 * watched)]
 
@@ -129,13 +130,20 @@ def _dispersed(walker: Walker) -> Floats:
 
 @dataclass(frozen=True)
 class TuneStep(Stage):
-    acceptance: float
+    acceptance: float | None
 
     def step(self, walker: Walker, count: int) -> None:
-        walker.trajectories(count, 1, self.acceptance)
+        walker.trajectories(count, 1, self.acceptance or _safe_acceptance(walker))
 
     def finish(self, walker: Walker) -> None:
         _restart_step_tuning(walker)
+
+
+def _safe_acceptance(walker: Walker) -> float:
+    """The pilot's long steps diverge where shorter ones would stick, so they show how short those must be."""
+    diverged = walker.arrays.get("pilot_diverged", ())
+    share = float(np.mean(diverged)) if len(diverged) else 0.0
+    return min(1 - (1 - _NUTS_ACCEPTANCE) / (1 + share / _DIVERGENT_SHARE), _MOST_ACCEPTANCE)
 
 
 def _restart_step_tuning(walker: Walker) -> None:
@@ -149,8 +157,9 @@ class Pilot(Stage):
     widening: float
 
     def step(self, walker: Walker, count: int) -> None:
-        values, gradients, _ = walker.trajectories(count, self.thin, _PILOT_ACCEPTANCE, is_pilot=True)
+        values, gradients, stats = walker.trajectories(count, self.thin, _PILOT_ACCEPTANCE, is_pilot=True)
         _record(walker, "pilot", np.stack([values, gradients], axis=1))
+        _record(walker, "pilot_diverged", stats[:, nuts.DIVERGING] / self.thin)
 
     def finish(self, walker: Walker) -> None:
         if self.length < 10:
@@ -165,7 +174,8 @@ class Pilot(Stage):
         if not _holds(walker, values[-1]):
             _move_to(walker, old, values[-1])
         # The next window reuses this one's draws, but no earlier ones, which came from poorer geometries.
-        walker.arrays["pilot"] = pilot[-self.length :]
+        for name in ("pilot", "pilot_diverged"):
+            walker.arrays[name] = walker.arrays.get(name, np.empty(0))[-self.length :]
         _restart_step_tuning(walker)
 
 
@@ -214,7 +224,7 @@ class WatchBlocks(Stage):
 
 def freeze(walker: Walker) -> None:
     """Drop what only warm-up needed, and count acceptances afresh."""
-    for name in ("pilot", "watched"):
+    for name in ("pilot", "pilot_diverged", "watched"):
         walker.arrays.pop(name, None)
     if "block_tuning" in walker.arrays:
         tuning = np.array(walker.arrays["block_tuning"])
