@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from baranov import forks
 from baranov.report import drawing
 from tests.analysis.toy import YEARS, toy_fit
 from tests.report.runs import AWKWARD_NAMES, outputs_of
@@ -18,6 +19,7 @@ def drawn(monkeypatch):
 
 def _record_figures(monkeypatch):
     figures, lay_out = [], drawing._lay_out
+    monkeypatch.setattr(forks, "usable_cores", lambda: 1)
     monkeypatch.setattr(drawing, "_lay_out", lambda *args: figures.append(lay_out(*args)) or figures[-1])
     return figures
 

@@ -32,6 +32,7 @@ class Chart:
     band: tuple[str, str] | None = None
     series: str | None = None
     panel: str | None = None
+    y_label: str = ""
 
 
 @dataclass(frozen=True)

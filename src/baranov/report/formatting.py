@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = "\N{EN DASH}"
+_WORDS = {"f": "F", "m": "M", "age1": "age 1"}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -56,8 +57,9 @@ def listing(items: Iterable[str], most: int = 6) -> str:
 
 
 def in_words(name: str) -> str:
-    """`age_composition` as `Age composition`."""
-    return name[:1].upper() + name[1:].replace("_", " ")
+    """`age_composition` as `Age composition`, and `bycatch_f` as `Bycatch F`."""
+    words = " ".join(_WORDS.get(word, word) for word in name.split("_"))
+    return words[:1].upper() + words[1:]
 
 
 def shortened(text: str, length: int) -> str:

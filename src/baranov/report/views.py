@@ -11,7 +11,7 @@ from baranov.analysis.tables import RunResults
 from baranov.kinds import assessment
 from baranov.report.blocks import Block, Choice, Text
 from baranov.report.charts import Style, styles_for
-from baranov.report.formatting import shortened
+from baranov.report.formatting import listing, shortened
 
 BAND = ("q2.5", "q97.5")
 _FITS_IN_ONE_FIGURE = 4
@@ -53,6 +53,24 @@ def by_view(
         ]
         views += [View(name, name, fits) for name, fits in by_variant.items() if each_variant]
     return _menu("Variant shown", views, blocks_of)
+
+
+def by_data_set(
+    run: RunResults, blocks_of: Callable[[View], Iterable[Block]], *, each_variant: bool = True
+) -> list[Block]:
+    """`by_view`, for figures that show the observations: fits to different ones never share a figure."""
+    groups: dict[bytes, list[FitResults]] = {}
+    for result in run.results:
+        if result.predictions:
+            groups.setdefault(result.predictions.observations["value"].to_numpy(float).tobytes(), []).append(
+                result
+            )
+    if len(groups) <= 1:
+        return by_view(run, blocks_of, each_variant=each_variant)
+    views = [
+        View(fits[0].fit.name, listing((each.fit.name for each in fits), 3), fits) for fits in groups.values()
+    ]
+    return _menu("Data of", views, blocks_of)
 
 
 def by_fit(run: RunResults, blocks_of: Callable[[FitResults], Iterable[Block]]) -> list[Block]:

@@ -37,7 +37,7 @@ def _depletion(assembly: Assembly, inspector: Inspector, draws: Floats) -> Findi
         "Spawning output against the unfished level",
         "What drives each stock's recruitment curve, with its 95% interval. 1 is the unfished level.",
         _summary(depletion, {"stock": list(shop.stocks), "year": shop.years[: len(shop.years) - lag]}),
-        Chart("year", "q50", _BAND, series="stock"),
+        Chart("year", "q50", _BAND, series="stock", y_label="Share of the unfished level"),
     )
 
 
@@ -61,5 +61,5 @@ def _whereabouts(assembly: Assembly, inspector: Inspector, draws: Floats) -> Fin
         "Where each stock's fish are",
         f"The share of each stock's fish in each region, by age, in {shop.years[-1]}, with its 95% interval.",
         _summary(numbers / numbers.sum(axis=2, keepdims=True), labels),
-        Chart("age", "q50", _BAND, series="region", panel="stock"),
+        Chart("age", "q50", _BAND, series="region", panel="stock", y_label="Share of the stock"),
     )

@@ -41,7 +41,7 @@ class ForrestModel(ReductionModel):
             f"After {years[-1]} the directed catch stays as in that year, and bycatch either does too or "
             f"stops. Future recruitment varies at random. {findings.UNITS}"
         )
-        chart = Chart("year", "q50", BAND, series="bycatch")
+        chart = Chart("year", "q50", BAND, series="bycatch", y_label="Spawning biomass, in millions")
         return Finding("projection", "Spawning biomass, past and projected", caption, stacked(tables), chart)
 
     def _spawners(self, values: Floats, share_of_bycatch: float) -> Floats:

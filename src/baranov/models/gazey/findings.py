@@ -120,4 +120,6 @@ def _year_classes(model: "GazeyModel", values: Floats, cohorts: Cohorts) -> Find
 def _growth(cohorts: Cohorts) -> Finding:
     table = intervals(cohorts.mean_length, cohort_month=range(1, COHORT_MONTHS + 1))
     caption = "Mean length in each month of a cohort's first two years, seasonal deviations included."
-    return Finding("growth", "Growth", caption, table, Chart("cohort_month", "q50", BAND))
+    return Finding(
+        "growth", "Growth", caption, table, Chart("cohort_month", "q50", BAND, y_label="Mean length")
+    )

@@ -104,5 +104,5 @@ class McAllisterModel(ReductionModel):
             "bycatch F, with quantiles of their ratio; and the probability that in some year the stock "
             f"cannot yield the catches. {findings.UNITS}"
         )
-        chart = Chart("catch_limit", "p_rebuilt", series="bycatch")
+        chart = Chart("catch_limit", "p_rebuilt", series="bycatch", y_label="Probability of rebuilding")
         return Finding("rebuilding", "Rebuilding", caption, pd.DataFrame(rows, columns=columns), chart)

@@ -52,7 +52,7 @@ def yield_curves(model: ReductionModel, values: Floats) -> Finding:
         for bycatch in model.settings.reference_bycatch_f
     ]
     caption = f"The directed fishery's long-term yield at each F, with bycatch F held fixed. {UNITS}"
-    chart = Chart("f", "q50", BAND, series="bycatch_f")
+    chart = Chart("f", "q50", BAND, series="bycatch_f", y_label="Yield, in millions")
     return Finding("yield_curves", "Equilibrium yield", caption, stacked(tables), chart)
 
 

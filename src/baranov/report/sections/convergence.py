@@ -1,6 +1,6 @@
 """Whether the chains can be trusted: the rule's figures, divergences and traces."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +10,7 @@ import pandas as pd
 from baranov.analysis.diagnostics import ESS_NEEDED, R_HAT_LIMIT, Floats
 from baranov.analysis.results import MOST_DRAWS, FitResults
 from baranov.analysis.tables import RunResults
-from baranov.report.blocks import Block, Figure, Section, Table, Text
+from baranov.report.blocks import Block, Details, Figure, Section, Table, Text
 from baranov.report.charts import COLOURS, whole_ticks
 from baranov.report.formatting import fixed
 from baranov.report.views import by_fit, fit_name
@@ -31,7 +31,9 @@ def section(run: RunResults) -> Section:
     if run.convergence["divergences"].isna().all():
         table = table.drop(columns="Divergences")
     caption = "The worst value over each fit's parameters. CPU time sums over chains and includes warm-up."
-    return Section("Convergence", [rule, Table(table, caption), *by_fit(run, _traces)])
+    return Section(
+        "Convergence", [rule, Table(table, caption), *by_fit(run, _traces), *_initial_abundance(run)]
+    )
 
 
 def _row(row: Any) -> dict[str, object]:
@@ -61,21 +63,49 @@ def _traces(result: FitResults) -> Iterator[Block]:
         name = fit.model.target.names[position]
         if len(traces) < _PANELS:
             traces.setdefault(name, result.spaced_draws[name])
+    subjects = ("natural mortality, " if mortality else "") + "the deviance and the slowest parameters"
+    yield _figure(result, "traces", "Traces", subjects, traces, fit.stride(MOST_DRAWS), columns=3)
+
+
+def _initial_abundance(run: RunResults) -> Iterator[Block]:
+    """These are the first parameters to mix badly. One fit is enough to show whether any does."""
+    rows = {id(r): r.summary[r.summary["parameter"].str.startswith("N0[")] for r in run.results}
+    having = [result for result in run.results if len(rows[id(result)])]
+    if not having:
+        return
+    worst = max(having, key=lambda result: rows[id(result)]["r_hat"].max())
+    own, stride = rows[id(worst)], -(-worst.fit.draws.shape[1] // _POINTS)
+    values = np.moveaxis(worst.fit.draws[:, ::stride, own.index.to_numpy()], 2, 0)
+    subjects = "the first year's numbers at age, in the fit where their R-hat is largest"
+    traces = dict(zip(own["parameter"], values, strict=True))
+    figure = _figure(worst, "traces-N0", "Traces of initial abundance", subjects, traces, stride, columns=4)
+    yield Details("Traces of initial abundance", [figure])
+
+
+def _figure(
+    result: FitResults,
+    name: str,
+    title: str,
+    subjects: str,
+    traces: Mapping[str, Floats],
+    stride: int,
+    columns: int,
+) -> Figure:
+    fit = result.fit
     divergent = np.flatnonzero(np.any(fit.stats.get("diverging", [[]]), axis=0))
     chains = min(fit.draws.shape[0], _MOST_CHAINS)
     legend: dict[str, dict[str, Any]] = {f"chain {at + 1}": {"color": COLOURS[at]} for at in range(chains)}
     if len(divergent):
         legend["divergence"] = {"color": "black", "marker": "|", "linestyle": "none"}
-    subjects = ("natural mortality, " if mortality else "") + "the deviance and the slowest parameters"
-    yield Figure(
-        f"traces-{fit.name}",
-        f"Traces: {result.label}",
+    return Figure(
+        f"{name}-{fit.name}",
+        f"{title}: {result.label}",
         f"Up to {_POINTS} evenly spaced draws a chain of {subjects}. Chains that have converged overlap, "
         "without drift.",
-        {name: partial(_paint, values, fit.stride(MOST_DRAWS), divergent) for name, values in traces.items()},
+        {label: partial(_paint, values, stride, divergent) for label, values in traces.items()},
         x_label="Kept draw",
         legend=legend,
-        columns=3,
+        columns=columns,
         panel_height=1.15,
         tick_room=0.65,
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from baranov.analysis.tables import RunResults
 from baranov.report.blocks import Block, Figure, Section, Table
 from baranov.report.charts import styles_for, whole_ticks
-from baranov.report.formatting import in_words, shortened
+from baranov.report.formatting import in_words, listing, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -18,7 +18,6 @@ _MOST_SOURCES = 80
 
 
 def section(run: RunResults) -> Section:
-    notes = dict.fromkeys(note for fit in run.fits for note in fit.model.notes)
     blocks: list[Block] = []
     tables = [table[["kind", "name", "year"]] for fit in run.fits if len(table := fit.model.observations())]
     present = pd.concat(tables).drop_duplicates().dropna() if tables else pd.DataFrame()
@@ -47,10 +46,20 @@ def section(run: RunResults) -> Section:
                     tick_room=0.35 + 0.068 * max(len(name) for name, _, _ in shown),
                 )
             )
-    return Section(
-        "The data",
-        [*blocks, Table(pd.DataFrame({"How the data were used": list(notes)}))] if notes else blocks,
-    )
+    return Section("The data", [*blocks, *_notes(run)])
+
+
+def _notes(run: RunResults) -> list[Block]:
+    fits_of: dict[str, list[str]] = {}
+    for fit in run.fits:
+        for note in dict.fromkeys(fit.model.notes):
+            fits_of.setdefault(note, []).append(fit.name)
+    table = pd.DataFrame({"How the data were used": list(fits_of)})
+    if any(len(fits) < len(run.fits) for fits in fits_of.values()):
+        table["In"] = [
+            "every fit" if len(fits) == len(run.fits) else listing(fits, 4) for fits in fits_of.values()
+        ]
+    return [Table(table)] if fits_of else []
 
 
 def _paint(sources: list[tuple[str, np.ndarray, str]], axes: "Axes") -> None:

@@ -10,8 +10,9 @@ from baranov.analysis.results import FitResults
 from baranov.analysis.tables import RunResults
 from baranov.models.base import Chart, Finding
 from baranov.report.blocks import Block, Details, Figure, Heading, Section, Table, Text
-from baranov.report.charts import line_chart
-from baranov.report.views import View, by_fit, by_view, fit_cell
+from baranov.report.charts import REFERENCE, line_chart, overlaid, split
+from baranov.report.formatting import in_words
+from baranov.report.views import BAND, View, by_fit, by_view, fit_cell
 
 _SHOWN_UNFOLDED = 40
 _QUANTILES = {"q2.5": "2.5%", "q50": "median", "q97.5": "97.5%"}
@@ -56,9 +57,15 @@ def _figure_of_fit(name: str, result: FitResults) -> Iterator[Block]:
     finding = _own(result, name)
     if finding and finding.chart:
         title = f"{finding.title}: {result.label}"
-        yield _labelled(
-            line_chart(f"{name}-{result.fit.name}", title, "", finding.table, finding.chart), finding.chart
-        )
+        figure = line_chart(f"{name}-{result.fit.name}", title, "", finding.table, finding.chart)
+        yield _with_truth(_labelled(figure, finding.chart), finding.table, finding.chart)
+
+
+def _with_truth(figure: Figure, table: pd.DataFrame, chart: Chart) -> Figure:
+    if "truth" in table and table["truth"].notna().any():
+        for rows in split(table, chart.series).values():
+            figure = overlaid(figure, rows, Chart(chart.x, "truth", panel=chart.panel), "Truth", REFERENCE)
+    return figure
 
 
 def _figure_of_view(finding: Finding, chart: Chart, view: View) -> Iterator[Block]:
@@ -71,14 +78,15 @@ def _figure_of_view(finding: Finding, chart: Chart, view: View) -> Iterator[Bloc
 
 def _labelled(figure: Figure, chart: Chart) -> Figure:
     """Column names such as `q50` or a bare `0.16` mean little until they are explained."""
-    parts = [f"Lines: {chart.y}" + (f", for each {chart.series}." if chart.series else ".")]
+    lines = "posterior medians" if chart.y == "q50" else (chart.y_label or in_words(chart.y)).lower()
+    caption = f"Lines: {lines}."
     if chart.band:
-        parts.append(f"Bands: {chart.band[0]} to {chart.band[1]}.")
+        ends = "95% credible intervals" if chart.band == BAND else " to ".join(chart.band)
+        caption += f" Bands: {ends}."
     if chart.panel:
-        parts.append(f"Panels: {chart.panel}.")
-    y_label = {"q50": "Posterior median", "mean": "Posterior mean"}.get(chart.y, figure.y_label)
+        caption += f" A panel for each {chart.panel}."
     legend = {
-        f"{chart.series} {label}" if label.lstrip("-").replace(".", "").isdigit() else label: style
+        f"{in_words(chart.series)}: {label}" if chart.series else label: style
         for label, style in figure.legend.items()
     }
-    return replace(figure, legend=legend, caption=" ".join(parts), y_label=y_label)
+    return replace(figure, legend=legend, caption=caption, y_label=chart.y_label or figure.y_label)

@@ -13,7 +13,7 @@ from baranov.models.base import Chart
 from baranov.report.blocks import Block, Figure, Section
 from baranov.report.charts import OBSERVED, line_chart, overlaid, split, whole_ticks
 from baranov.report.formatting import in_words
-from baranov.report.views import BAND, View, by_fit, by_view
+from baranov.report.views import BAND, View, by_data_set, by_fit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,12 +31,13 @@ _RESIDUAL_COLOURS = {
 
 
 def series_section(run: RunResults) -> Section:
-    return Section("Fits to the series", by_view(run, _series))
+    return Section("Fits to the series", by_data_set(run, _series))
 
 
 def composition_section(run: RunResults) -> Section:
     return Section(
-        "Fits to compositions", [*by_view(run, _compositions, each_variant=False), *by_fit(run, _residuals)]
+        "Fits to compositions",
+        [*by_data_set(run, _compositions, each_variant=False), *by_fit(run, _residuals)],
     )
 
 

@@ -70,9 +70,8 @@ def _by_age_table(table: pd.DataFrame) -> pd.DataFrame:
     rows: dict[tuple[str, ...], dict[str, Any]] = {}
     for row in table[table["age"].isin([*ages[:3], ages[len(ages) // 2], ages[-1]])].to_dict("records"):
         names = {"Fit": fit_cell(row), "Region": row["region"] or "all"}
-        text = (
-            interval(row["mean"], row["q2.5"], row["q97.5"]) if row["sd"] else f"{number(row['mean'])}, fixed"
-        )
+        varies = row["sd"] > 1e-12 * row["mean"]  # A fixed rate that is derived carries rounding errors.
+        text = interval(row["mean"], row["q2.5"], row["q97.5"]) if varies else f"{number(row['mean'])}, fixed"
         rows.setdefault((row["variant"], row["priors"], row["region"]), names)[f"Age {row['age']:g}"] = text
     return pd.DataFrame(rows.values())
 
