@@ -24,7 +24,6 @@ class Chain:
     divergences: int | None = None
     acceptance: Floats | None = None
     """Of each block, for the random walk."""
-    checkpoint_bytes: int = 0
 
 
 def run_chain(target: Target, settings: SamplerSettings, draws: int, seed: int, chain: int) -> Chain:
@@ -43,7 +42,6 @@ def run_chain(target: Target, settings: SamplerSettings, draws: int, seed: int, 
         warmup_seconds=warmup_seconds,
         evaluations=state.evaluations,
         divergences=sum(divergent) if divergent else None,
-        checkpoint_bytes=len(state.to_bytes()),
     )
 
 

@@ -38,18 +38,20 @@ def time_run(arguments: list[str], out: Path, workers: int) -> dict[str, Any]:
     with psutil.Popen(command, stdout=subprocess.PIPE, text=True) as process:
         watcher = _Watcher(process, out)
         watcher.start()
-        sampled = None
+        sampled, busy_sampling = None, 0.0
         for line in process.stdout:
             print(line, end="", file=sys.stderr)
             if sampled is None and _END_OF_SAMPLING in line:
-                sampled = time.monotonic() - began
+                sampled, busy_sampling = time.monotonic() - began, _busy_seconds() - busy_before
         status, seconds = process.wait(), time.monotonic() - began
+    busy = _busy_seconds() - busy_before
     watcher.finished.set()
     watcher.join()
     if status not in (0, _NOT_CONVERGED) or sampled is None:
         raise RuntimeError(f"`baranov run {' '.join(arguments)}` ended with status {status}")
     fits = read_run_table(out, "convergence")
     chain_seconds = float(fits["cpu_seconds"].sum())
+    bare = float(subprocess.check_output([sys.executable, "-m", "benchmarks.bare", str(out)]))
     fits.index = fits["variant"] + "-" + fits["priors"]
     return {
         "workers": workers,
@@ -58,7 +60,10 @@ def time_run(arguments: list[str], out: Path, workers: int) -> dict[str, Any]:
         "first_draw_seconds": watcher.first_draw and watcher.first_draw - began,
         "peak_memory_gb": watcher.peak_bytes / 1e9,
         "chain_cpu_seconds": chain_seconds,
-        "machine_cpu_seconds": _busy_seconds() - busy_before,
+        "machine_cpu_seconds": busy,
+        "cpu_seconds_until_sampling_ends": busy_sampling,
+        "bare_cpu_seconds": bare,
+        "share_of_ray_and_storage": (busy_sampling - chain_seconds - bare) / busy,
         # Start-up, Ray, checkpoints, storage, convergence tests, and workers idle at the end.
         "share_not_sampling": 1 - chain_seconds / (workers * sampled),
         "share_not_sampling_with_outputs": 1 - chain_seconds / (workers * seconds),
@@ -106,5 +111,6 @@ def _tree_bytes(root: psutil.Process) -> int:
 
 
 def _busy_seconds() -> float:
+    """Of the whole machine, but for this process."""
     times = psutil.cpu_times()
-    return float(times.user + times.nice + times.system)
+    return float(times.user + times.nice + times.system) - time.process_time()

@@ -30,7 +30,7 @@ def main() -> None:
     parser.add_argument(
         "--reference", type=Path, help="LorM-tight's `parameter, mean, sd` from another program"
     )
-    parser.add_argument("--steps", nargs="*", choices=STEPS, default=["nuts", "mh", "nuts-one-worker"])
+    parser.add_argument("--steps", nargs="*", choices=STEPS, default=list(STEPS))
     parser.add_argument("--out", type=Path, default=FOLDER / "wall_clock.json")
     options, passed_on = parser.parse_known_args()
     study = ["thesis", "--data", str(options.data)]

@@ -20,7 +20,7 @@ from baranov.errors import Problems
 from baranov.models.base import Model, Tables
 from baranov.models.catch_at_age import family
 from baranov.workflows.importing import import_asap
-from benchmarks.validation.fitting import Fit, fit
+from benchmarks.fitting import Fit, fit
 from benchmarks.validation.markdown import table
 
 CASES = ("C0", "C1", "C8")
@@ -53,7 +53,7 @@ def fit_case(folder: Path, out: Path, cvs: str, replicates: list[int]) -> Iterat
         tables = replicate_tables(study, observations.loc[number], cvs)
         model = family.build(study.spec, tables, *family.fits(study.spec)[0])
         seed = [CASES.index(folder.name), list(CVS).index(cvs), number]
-        return model, fit(model, study.sampling, seed, like and like.chains[0])
+        return model, fit(model.target, study.sampling, seed, like and like.chains[0])
 
     _, pilot = fit_replicate(int(observations.index[-1]), None)
     for number in replicates:

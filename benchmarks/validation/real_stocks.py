@@ -17,7 +17,7 @@ from baranov.config import read_study
 from baranov.errors import Problems
 from baranov.models.catch_at_age import family
 from baranov.workflows.importing import Imported, import_asap, import_ss3
-from benchmarks.validation.fitting import fit
+from benchmarks.fitting import fit
 from benchmarks.validation.markdown import table
 
 HAKE_RECIPES = {"hake-2018": Path(__file__).with_name("hake.yaml"), "hake-2018-as-imported": None}
@@ -41,7 +41,7 @@ def fit_stock(imported: Imported) -> dict[str, Any]:
     study = read_study(imported.config, None, problems)
     assert study is not None, problems.lines
     model = family.build(study.spec, study.tables, *family.fits(study.spec)[0])
-    result = fit(model, study.sampling, [study.sampling.seed])
+    result = fit(model.target, study.sampling, [study.sampling.seed])
     draws = result.draws.reshape(-1, len(model.target))
     ssb = model.derive(draws[:: max(len(draws) // _DRAWS_SUMMARISED, 1)])["ssb"].sum("region")
     shown = {p.name: at for at, p in enumerate(model.target.parameters) if p.variable in _PARAMETERS_SHOWN}

@@ -9,10 +9,10 @@ import numpy as np
 from baranov.analysis.diagnostics import Diagnostics
 from baranov.config import Sampling
 from baranov.driver.stopping import StoppingRule
-from baranov.models.base import Model
 from baranov.numerics.lanes import Floats
 from baranov.sampling.chain import advance, start_chain
 from baranov.sampling.state import ChainState
+from baranov.target import Target
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Fit:
         }
 
 
-def fit(model: Model, sampling: Sampling, seed: Sequence[int], tuned: ChainState | None = None) -> Fit:
+def fit(target: Target, sampling: Sampling, seed: Sequence[int], tuned: ChainState | None = None) -> Fit:
     chains = [start_chain(seed, chain, tuned=tuned) for chain in range(sampling.chains)]
     kept: list[list[Floats]] = [[] for _ in chains]
     rule, divergences = StoppingRule(sampling, 0), 0
@@ -42,7 +42,7 @@ def fit(model: Model, sampling: Sampling, seed: Sequence[int], tuned: ChainState
         for number, parts in enumerate(kept):
             while chains[number].draws < rule.goal:
                 chains[number], new = advance(
-                    model.target, sampling.of_one_chain(), chains[number], until=rule.goal
+                    target, sampling.of_one_chain(), chains[number], until=rule.goal
                 )
                 parts.append(new.values)
                 divergences += int(np.sum(new.stats.get("diverging", 0)))
