@@ -1,12 +1,14 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
+import pytest
 from matplotlib.figure import Figure as Canvas
 
 from baranov.analysis.tables import analyse_run
 from baranov.forks import forks_limited
 from baranov.models.base import Model
-from baranov.report.sections import convergence, data, findings, fits
+from baranov.report.sections import convergence, data, findings, fits, recovery
 from baranov.target import Parameter, Target
 from tests.analysis.toy import YEARS, no_density, toy_fit
 from tests.report.runs import outputs_of
@@ -66,3 +68,16 @@ def test_initial_abundance_is_traced_in_the_fit_where_it_mixed_worst():
     (figure,) = convergence.section(analyse_run(both, check_data=False)).blocks[-1].blocks
     assert (figure.name, list(figure.panels)) == ("traces-N0-b-wide", ["N0[0]", "N0[1]", "N0[2]"])
     np.testing.assert_array_equal(lines_of(figure.panels["N0[1]"])[0].get_ydata(), draws[1, 0, :, 2])
+
+
+@pytest.mark.parametrize(
+    ("error", "words"), [(-6e-6, "No natural mortality is estimated"), (25.0, "25.0% too high")]
+)
+def test_a_study_reports_on_a_fixed_m_only_if_it_is_wrong(error, words):
+    truth = pd.DataFrame(
+        {"parameter": ["R0", "natural_mortality[all,0]"], "variable": ["R0", "natural_mortality"]}
+    )
+    errors = dict.fromkeys(["median_ree", "q25_ree", "q75_ree"], (2.0, error))
+    table = truth.assign(variant="a", priors="b", derived=[False, True], truth=1.0, **errors)
+    table = table.assign(coverage_95=1.0, replicates=4, unconverged=0)
+    assert words in recovery.answer(table, truth, [])[0]

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_ANSWERS = 4
 _MOST_LINES = 250
+_ROUNDING_PERCENT = 1e-4
 _NOTHING_TO_DRAW = [Text("This model has no such quantities.", "note")]
 _BOXES = (
     "Relative estimate error of the posterior mean. A box spans the middle half of the replicates, its "
@@ -33,7 +34,9 @@ def answer(recovery: pd.DataFrame, truth: pd.DataFrame, mortality: Sequence[str]
     for _, rows in _by_model(recovery):
         own = rows[~rows["derived"] & rows["parameter"].isin(mortality)]
         derived = rows[rows["derived"] & rows["parameter"].isin(by_age)]
-        parts.append(own if len(own) else derived.head(3))
+        # A rate that is fixed at its true value tests nothing.
+        errs = derived[["q25_ree", "q75_ree"]].abs().max(axis=1) > _ROUNDING_PERCENT
+        parts.append(own if len(own) else derived[errs].head(3))
     rows = pd.concat(parts)
     sentences = [_sentence(row) for row in rows.to_dict("records")]
     if not sentences:
