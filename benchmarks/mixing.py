@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from baranov.stock.bundled import bundled_folder
+from baranov.store.run import open_run
 from baranov.workflows.run import run
 
 SHOWN = r"g|Md|R0|alpha_minus_1|speed|shared_sd"
@@ -44,13 +46,14 @@ def recovery(out: Path) -> None:
 def density_dependence(data: Path, out: Path) -> None:
     tables = tables_of("thesis", out / "density", data=data, variants=["LorM", "DensityLorM"])
     show(tables["summary"])
-    print(tables["model_comparison"].to_string(index=False))
+    for fit in open_run(out / "density").fits():
+        print(f"{fit.name}: median deviance {np.median(fit.stats['deviance']):.0f}")
     series = tables["timeseries"].query("quantity == 'first_age_m'")
     print(series.groupby(["priors", "region"])["q50"].agg(["min", "max"]))
 
 
 def real_series(data: Path, out: Path) -> None:
-    show(tables_of("porch", out / "real", data=data)["summary"])
+    show(tables_of("porch", out / "real", data=data, max_draws=5000)["summary"])
 
 
 if __name__ == "__main__":
