@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from baranov.report.formatting import FileNames, listing, number, shortened, tick
+from baranov.report.formatting import FileNames, listing, number, r_hat, shortened, tick
 
 
 @pytest.mark.parametrize(
@@ -56,3 +56,7 @@ def test_file_names_are_plain_and_distinct(texts):
     claimed = [names.claim(text) for text in texts]
     assert len({name.lower() for name in claimed}) == len(texts)
     assert all(re.fullmatch(r"\w[\w-]{0,110}", name, re.ASCII) for name in claimed)
+
+
+def test_an_r_hat_inside_the_limit_is_never_shown_as_the_limit():
+    assert [r_hat(value) for value in (1.00998, 1.25, float("inf"))] == ["1.0099", "1.2500", "inf"]

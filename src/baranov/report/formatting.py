@@ -6,7 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 
 MISSING = "\N{EN DASH}"
-_WORDS = {"f": "F", "m": "M", "age1": "age 1"}
+_WORDS = {"f": "F", "m": "M", "age1": "age 1", "age2plus": "abundance of ages 2+", "ssb": "spawning stock"}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -26,6 +26,11 @@ def number(value: float, digits: int = 3) -> str:
 
 def fixed(value: float, decimals: int) -> str:
     return MISSING if math.isnan(value) else f"{value:,.{decimals}f}"
+
+
+def r_hat(value: float) -> str:
+    """Rounded down, so that one just inside the limit is never shown as the limit."""
+    return fixed(math.floor(value * 1e4) / 1e4 if math.isfinite(value) else value, 4)
 
 
 def percent(share: float) -> str:

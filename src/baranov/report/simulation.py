@@ -7,7 +7,7 @@ import pandas as pd
 from baranov.kinds.assessment import fit_name
 from baranov.kinds.base import Conclusion
 from baranov.report.blocks import Block, Details, Section, Table, Text, Write
-from baranov.report.formatting import count
+from baranov.report.formatting import count, r_hat
 from baranov.report.outputs import write_tables
 from baranov.report.sections import provenance
 from baranov.report.sections import ranks as rank_sections
@@ -76,7 +76,7 @@ def _convergence(fits: pd.DataFrame) -> Section:
         **{
             "fits": ("fit", "size"),
             "fits converged": ("converged", "sum"),
-            "largest R-hat": ("max_r_hat", lambda column: f"{column.max():.4f}"),
+            "largest R-hat": ("max_r_hat", lambda column: r_hat(column.max())),
             "least bulk ESS": ("min_ess_bulk", "min"),
             "divergent transitions": ("divergences", "sum"),
             "CPU seconds a fit": ("cpu_seconds", "mean"),

@@ -17,16 +17,16 @@ _DIGITS = "{:.7g}".format
 
 def quantities(model: Model, draws: Floats) -> tuple[pd.DataFrame, list[Floats]]:
     """A row for each parameter and derived quantity, and blocks of (draw, quantity) in the same order."""
-    rows = [(False, p.variable, tuple(p.labels.values())) for p in model.target.parameters]
+    rows = [(False, p.variable, tuple(p.labels), tuple(p.labels.values())) for p in model.target.parameters]
     blocks = [draws]
     derived = model.derive(draws[:: -(-len(draws) // _MOST_DRAWS_DERIVED)])
     for variable, array in derived.data_vars.items():
         array = array.transpose("draw", ...)
         labels = itertools.product(*(array[name].to_numpy().tolist() for name in array.dims[1:]))
-        rows += [(True, str(variable), cell) for cell in labels]
+        rows += [(True, str(variable), tuple(map(str, array.dims[1:])), cell) for cell in labels]
         blocks.append(array.to_numpy().reshape(len(array), -1))
-    frame = pd.DataFrame(rows, columns=["derived", "variable", "labels"])
-    frame.insert(0, "parameter", [_name(variable, labels) for _, variable, labels in rows])
+    frame = pd.DataFrame(rows, columns=["derived", "variable", "dimensions", "labels"])
+    frame.insert(0, "parameter", [_name(variable, labels) for _, variable, _, labels in rows])
     return frame, blocks
 
 
@@ -36,7 +36,8 @@ def _name(variable: str, labels: tuple[Any, ...]) -> str:
 
 def true_values(model: Model, truth: Floats) -> pd.DataFrame:
     frame, blocks = quantities(model, truth[None])
-    return frame.assign(truth=np.concatenate(blocks, axis=1)[0]).dropna(subset="truth")
+    meaning = frame["variable"].map(lambda name: model.glossary.get(name, "")).where(~frame["derived"], "")
+    return frame.assign(truth=np.concatenate(blocks, axis=1)[0], meaning=meaning).dropna(subset="truth")
 
 
 def summarise_replicate(model: Model, draws: Floats) -> dict[str, list[Any]]:

@@ -12,7 +12,7 @@ from baranov.analysis.results import MOST_DRAWS, FitResults
 from baranov.analysis.tables import RunResults
 from baranov.report.blocks import Block, Details, Figure, Section, Table, Text
 from baranov.report.charts import COLOURS, whole_ticks
-from baranov.report.formatting import fixed
+from baranov.report.formatting import fixed, r_hat
 from baranov.report.views import by_fit, fit_name
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def _row(row: Any) -> dict[str, object]:
     return {
         "Fit": fit_name(row),
         "Result": Text("converged", "good") if row["converged"] else Text(state, "bad"),
-        "R-hat": fixed(row["max_r_hat"], 4),
+        "R-hat": r_hat(row["max_r_hat"]),
         "Classic R-hat": fixed(row["max_r_hat_classic"], 4),
         "Bulk ESS": fixed(np.floor(row["min_ess_bulk"]), 0),
         "Tail ESS": fixed(np.floor(row["min_ess_tail"]), 0),

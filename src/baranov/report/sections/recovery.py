@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -79,6 +79,8 @@ def sections(
             for v, labels in zip(truth["variable"], truth["labels"], strict=True)
         ],
         position=[labels[-1] if labels else "" for labels in truth["labels"]],
+        axis=[in_words(names[-1]) if names else "" for names in truth["dimensions"]],
+        described=list(map(_described, truth["variable"], truth["derived"], truth["meaning"])),
     )
     errors = errors.merge(placed, on=KEY)
     models = dict(_by_model(errors))
@@ -106,6 +108,10 @@ def sections(
 _OVERVIEW = "Each variable's median error, and its coverage, over all its ages, years and replicates."
 
 
+def _described(variable: str, derived: bool, meaning: str) -> str:
+    return in_words(variable) if derived else f"{variable} ({meaning})" if meaning else variable
+
+
 def _by_model(table: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
     for pair, rows in table.groupby(["variant", "priors"], sort=False):
         yield fit_name(*map(str, pair)), rows
@@ -126,7 +132,9 @@ def _readable(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _overview(recovery: pd.DataFrame) -> pd.DataFrame:
     kind = recovery["derived"].map({False: "parameter", True: "derived"})
-    grouped = recovery.assign(kind=kind).groupby(["kind", "variable", "variant", "priors"], sort=False)
+    grouped = recovery.assign(kind=kind, variable=recovery["described"]).groupby(
+        ["kind", "variable", "variant", "priors"], sort=False
+    )
     table = grouped.agg(
         count=("truth", "size"),
         median_ree=("median_ree", "median"),
@@ -153,7 +161,7 @@ def _boxplots(model: str, errors: pd.DataFrame, derived: bool) -> list[Figure]:
         named = rows[~numbered]
         panels = {
             str(variable): partial(_named_boxes, part)
-            for variable, part in named.groupby("variable", sort=False)
+            for variable, part in named.groupby("described", sort=False)
         }
         figures.append(
             Figure(
@@ -171,10 +179,9 @@ def _boxplots(model: str, errors: pd.DataFrame, derived: bool) -> list[Figure]:
         panels = {
             str(panel): partial(_numbered_boxes, cells) for panel, cells in part.groupby("panel", sort=False)
         }
-        title = f"Errors in {variable}: {model}"
-        figures.append(
-            Figure(f"errors-{variable}-{model}", title, _BOXES, panels, y_label="Error (%)", columns=2)
-        )
+        title = f"Errors in {part['described'].iloc[0]}: {model}"
+        labels: dict[str, Any] = {"x_label": part["axis"].iloc[0], "y_label": "Error (%)"}
+        figures.append(Figure(f"errors-{variable}-{model}", title, _BOXES, panels, columns=2, **labels))
     return figures
 
 

@@ -12,12 +12,6 @@ from baranov.report.charts import REFERENCE, line_chart, overlaid
 from baranov.report.formatting import in_words, listing
 from baranov.report.views import BAND, View, by_view, latest
 
-_QUANTITIES = {
-    "age2plus": "Abundance of ages 2+",
-    "recruits": "Recruits",
-    "ssb": "Spawning stock",
-    "f": "Fishing mortality",
-}
 _BANDS = "Posterior medians and 95% credible bands."
 
 
@@ -73,7 +67,7 @@ def _time_series(reference: pd.DataFrame | None, view: View) -> Iterator[Block]:
 
 def _panel_titles(rows: pd.DataFrame, regional: bool) -> list[str]:
     return [
-        _QUANTITIES.get(quantity, in_words(quantity)) + (f", {region}" if regional else "")
+        ("Fishing mortality" if quantity == "f" else in_words(quantity)) + (f", {region}" if regional else "")
         for quantity, region in zip(rows["quantity"].tolist(), rows["region"].tolist(), strict=True)
     ]
 
