@@ -50,8 +50,9 @@ class Target:
     NaN or minus infinity rejects the point. `data` is an array, a number, or a nested (named) tuple
     of them. Its arrays may serve as scratch space, but must carry nothing from one call to the next.
 
-    Warm-up climbs from the parameters' `start` and from each of `other_starts`. Chains take turns among
-    the modes that it finds, except those with under a thousandth of the heaviest one's weight.
+    Warm-up climbs from the parameters' `start` and from each of `other_starts`, and again from the first
+    mode with the values in which those differ. Chains take turns among the modes that it finds, except those
+    with under a thousandth of the heaviest one's weight.
     """
 
     def __init__(

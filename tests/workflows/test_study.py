@@ -1,3 +1,4 @@
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -43,6 +44,16 @@ def test_a_replicate_is_the_same_whatever_else_the_study_holds(parent, tmp_path)
     design = ["kind", "name", "year", "cv", "sample_size"]
     real = open_run(parent).fit("Logistic-stated").model.observations()
     pd.testing.assert_frame_equal(data["Dome-stated-0002"][design], real[design])
+
+
+def test_only_a_model_with_the_truth_s_parameters_starts_from_it(parent, tmp_path):
+    stopped = {"replicates": 1, "max_time": 1e-6, **QUICKLY}
+    baranov.study(parent, tmp_path, truth="Logistic-stated", variants="Dome,Logistic", **stopped)
+    run = open_run(tmp_path)
+    other, same = (run.kind.starts(fit.plan, fit.model) for fit in run.fits())
+    truth = table(parent, "summary")["mean"].to_numpy()
+    np.testing.assert_allclose(same.points, np.outer([1, 1.2, 0.8], truth), rtol=1e-5)
+    assert same.tuned and not other.points
 
 
 def test_unconverged_replicates_are_counted_and_named_then_resumed(parent, tmp_path, capsys):

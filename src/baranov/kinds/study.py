@@ -27,9 +27,7 @@ class SimulationStudy(Replicated):
         return self.run.build(truth["variant"], truth["priors"])
 
     def _true_point(self, model: Model) -> Floats:
-        """A parameter that the true model lacks takes its usual start."""
-        values = self.run.options["truth"]["values"]
-        return np.array([values.get(p.name, p.start) for p in model.target.parameters])
+        return np.array([self.run.options["truth"]["values"][name] for name in model.target.names])
 
     def model(self, plan: FitPlan) -> Model:
         # Seeded by the replicate alone, so that every fitted model meets the same data.
@@ -38,9 +36,14 @@ class SimulationStudy(Replicated):
         return self.run.build(plan.variant, plan.priors, tables=tables)
 
     def starts(self, plan: FitPlan, model: Model) -> ChainStarts:
-        truth, name = self._true_point(model), fit_name(plan.variant, plan.priors)
-        tuned = self.run.attachment(name) if name in self.run.options["tuned"] else None
-        return ChainStarts([truth * factor for factor in _START_FACTORS], tuned)
+        name = fit_name(plan.variant, plan.priors)
+        if name not in self.run.options["tuned"]:
+            return ChainStarts()
+        tuned = self.run.attachment(name)
+        # The truth is no place in a model with other parameters, and a chain flung from there can stick.
+        if not set(model.target.names) <= set(self._true_model.target.names):
+            return ChainStarts(tuned=tuned)
+        return ChainStarts([self._true_point(model) * factor for factor in _START_FACTORS], tuned)
 
     def reduce(self, fit: Fit) -> Any:
         return recovery.summarise_replicate(fit.model, pooled_draws(fit))

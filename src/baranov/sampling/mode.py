@@ -90,7 +90,7 @@ class Climb:
         def descent(position: Floats) -> tuple[float, Floats]:
             nonlocal best, highest
             (value,), (gradient,) = self._evaluate(position[None])
-            if not np.isfinite(value + gradient.sum()):
+            if not (np.isfinite(value) and np.isfinite(gradient).all()):
                 # A finite wall, since an infinite one ends the line search instead of shortening it.
                 return first - highest + 1e3, np.zeros_like(position)
             if value > highest:

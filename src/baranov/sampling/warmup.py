@@ -3,6 +3,7 @@
 It is a list of stages. A chain's state says how far it has come, so warm-up can stop and resume anywhere.
 """
 
+import contextlib
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -96,15 +97,25 @@ def hub_count(parameters: int) -> int:
 
 def _adopt_a_mode(walker: Walker, starts: Sequence[Floats]) -> None:
     """Chains take turns among the modes that matter. One left in a negligible mode might never leave it."""
-    climbs = [Climb(walker.target, start, hub_count(len(walker.target))) for start in starts]
-    for climb in climbs:
-        climb.ascend(tolerance=0.03)
-        climb.fit_bends()
-        climb.ascend(tolerance=0.03)
-        walker.state.evaluations += GRADIENT_COST * climb.gradients
+    first, *others = starts
+    climbs = [_climb(walker, start) for start in starts]
+    # Far from any mode, the parameters that two starts share can drag both climbs to the same one.
+    for start in others:
+        if np.any(start == first):
+            with contextlib.suppress(SamplingError):  # The blend may be impossible.
+                climbs.append(_climb(walker, np.where(start == first, climbs[0].values, start)))
     heaviest = max(climb.log_mass() for climb in climbs)
     climbs = [climb for climb in climbs if not climb.log_mass() < heaviest - _NEGLIGIBLE_MODE]
     walker.adopt(climbs[walker.state.chain % len(climbs)].geometry())
+
+
+def _climb(walker: Walker, start: Floats) -> Climb:
+    climb = Climb(walker.target, start, hub_count(len(walker.target)))
+    climb.ascend(tolerance=0.03)
+    climb.fit_bends()
+    climb.ascend(tolerance=0.03)
+    walker.state.evaluations += GRADIENT_COST * climb.gradients
+    return climb
 
 
 def _inside_bounds(walker: Walker, start: Floats) -> Floats:

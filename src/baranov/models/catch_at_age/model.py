@@ -24,8 +24,9 @@ _MORTALITY_VARIABLES = ("M", "g", "Md")
 
 class CatchAtAge(Model):
     def __init__(self, assembly: Assembly, *, simulated: bool = False) -> None:
-        parameters = [item.parameter for item in assembly.shop.slots.estimated]
-        super().__init__(Target(parameters, log_density, assembly.data))
+        slots = assembly.shop.slots
+        parameters = [item.parameter for item in slots.estimated]
+        super().__init__(Target(parameters, log_density, assembly.data, other_starts=slots.other_starts()))
         self.assembly, self.simulated, self.notes = assembly, simulated, assembly.shop.notes
         self.glossary = glossary(assembly.shop.stock)
         self.mortality_parameters = [p.name for p in parameters if p.variable in _MORTALITY_VARIABLES]

@@ -18,6 +18,10 @@ from baranov.numerics.lanes import pad
 _BY_AGE = Prior(uniform=(0.0, 1.0))
 
 
+def _is_rescaled(settings: Selectivity) -> bool:
+    return settings.form != "by_age" if settings.rescale is None else settings.rescale
+
+
 class CurveBook:
     def __init__(self, biology: Biology, slots: SlotBook) -> None:
         self._biology, self._slots = biology, slots
@@ -87,7 +91,7 @@ class CurveBook:
                 curve = self._by_age(settings, label, block)
             else:
                 curve = self._logistic(settings, label, block, seasons)
-            if settings.form != "by_age" if settings.rescale is None else settings.rescale:
+            if _is_rescaled(settings):
                 self._rescaled.append({"curve": curve})
                 self._starts[curve] /= self._starts[curve].max()
             self._named[key] = curve
@@ -123,6 +127,9 @@ class CurveBook:
         for suffix, direction, age, spread in limbs[: 1 + (settings.form == "double_logistic")]:
             midpoint = parameter(f"a50{suffix}", age, Prior(normal=(age, 0.5 * span)), support=REAL)
             width = parameter(f"width{suffix}", spread, Prior(lognormal=(spread, 1.0)))
+            if direction > 0 and _is_rescaled(settings):
+                # To select younger fish a climb may flatten the curve, and so end on a false peak.
+                slots.second_guesses |= {midpoint: first + 0.1 * span, width: 0.4}
             limb = {
                 "midpoint": midpoint,
                 "width": width,

@@ -66,6 +66,8 @@ class SlotBook:
         """Earlier `layers` win. `where` names the stock description, in messages."""
         self.start: list[float] = []
         self.estimated: list[Estimated] = []
+        self.second_guesses: dict[int, float] = {}
+        """By slot: another place from which to look for the mode."""
         self.fixed: list[tuple[Parameter, float]] = []
         self.links: list[dict[str, int]] = []
         self.steps: list[dict[str, int]] = []
@@ -222,6 +224,16 @@ class SlotBook:
             item.distribution.constant if item.distribution else STEP_CONSTANT for item in self.estimated
         ]
         return slots, priors, math.fsum(constants)
+
+    def other_starts(self) -> list[list[float]]:
+        """In the Target's order, once `finish` has set that."""
+        start = [
+            item.distribution.plausible(self.second_guesses[item.slot], item.parameter.log_scale)
+            if item.distribution and item.slot in self.second_guesses
+            else item.parameter.start
+            for item in self.estimated
+        ]
+        return [] if start == [item.parameter.start for item in self.estimated] else [start]
 
     def _distribution(self, prior: Prior, support: tuple[float, float]) -> Distribution:
         if (prior, support) not in self._distributions:
