@@ -18,6 +18,8 @@ from baranov.models.catch_at_age.kernel.movement import (
     move_adjoint,
 )
 from baranov.models.catch_at_age.kernel.population import (
+    age_and_recruit,
+    age_and_recruit_adjoint,
     fill_views,
     fill_views_adjoint,
     recruit,
@@ -72,57 +74,71 @@ def log_density(values: Floats, gradient: Floats, with_gradient: bool, data: Dat
         unfished_output(shape, recruitment, equilibrium, mortality)
 
     first_numbers(shape, population, equilibrium, mortality.survival, slots)
-    for year in range(shape.years):
-        for season in range(shape.seasons):
-            time, birthday = year * shape.seasons + season, season == shape.birth_season
-            if time > 0:
-                survive(shape, time, birthday, population, mortality.survival)
-            if moving and movement.seasons[season]:
-                move(shape, year, season, movement, population.numbers)
-            if birthday:
-                if spawning:
-                    spawn(shape, year, recruitment, population, mortality.total, slots)
-                recruit(shape, year, population, slots)
-            if crowded:
-                crowd(shape, year, season, data.crowding, population, mortality, slots)
+    # Most stocks only age and recruit, and their loop is quicker without the other processes in it.
+    plain = not (moving or spawning or crowded)
+    if plain:
+        age_and_recruit(shape, population, mortality.survival, slots)
+    else:
+        for year in range(shape.years):
+            for season in range(shape.seasons):
+                time, birthday = year * shape.seasons + season, season == shape.birth_season
+                if time > 0:
+                    survive(shape, time, birthday, population, mortality.survival)
+                if moving and movement.seasons[season]:
+                    move(shape, year, season, movement, population.numbers)
+                if birthday:
+                    if spawning:
+                        spawn(shape, year, recruitment, population, mortality.total, slots)
+                    recruit(shape, year, population, slots)
+                if crowded:
+                    crowd(shape, year, season, data.crowding, population, mortality, slots)
     fill_views(shape, population, mortality)
     predict_totals(totals, patterns, population.numbers, slots)
     predict_ages(compositions.terms, patterns, population.numbers, compositions.predicted)
-    predict_by_key(compositions, patterns, population.numbers)
+    if len(compositions.keyed):
+        predict_by_key(compositions, patterns, population.numbers)
 
     if with_gradient:
         clear(slot_gradient)
         clear(selectivity.gradient)
     density = data.constant + smoothness(selectivity, with_gradient)
     density += prior_density(data.priors, slots, slot_gradient, with_gradient)
-    density += process_density(data.priors, slots, slot_gradient, with_gradient)
+    if len(data.priors.steps):
+        density += process_density(data.priors, slots, slot_gradient, with_gradient)
     density += lognormal_density(totals, with_gradient)
-    density += flexible_density(totals, slots, slot_gradient, with_gradient)
+    if len(totals.flexible):
+        density += flexible_density(totals, slots, slot_gradient, with_gradient)
     density += composition_density(compositions, slots, slot_gradient, with_gradient)
     if not with_gradient:
         return density
 
     clear(population.gradient)
-    predict_by_key_adjoint(compositions, patterns, population.numbers, population.gradient)
+    if len(compositions.keyed):
+        predict_by_key_adjoint(compositions, patterns, population.numbers, population.gradient)
     predict_ages_adjoint(
         compositions.terms, patterns, population.numbers, population.gradient, compositions.gradient
     )
     predict_totals_adjoint(totals, patterns, population.numbers, population.gradient, slots, slot_gradient)
     clear(mortality.gradient)
     fill_views_adjoint(shape, population, mortality)
-    for year in range(shape.years - 1, -1, -1):
-        for season in range(shape.seasons - 1, -1, -1):
-            time, birthday = year * shape.seasons + season, season == shape.birth_season
-            if crowded:
-                crowd_adjoint(shape, year, season, data.crowding, population, mortality, slots, slot_gradient)
-            if birthday:
-                recruit_adjoint(shape, year, population, slot_gradient)
-                if spawning:
-                    spawn_adjoint(shape, year, recruitment, population, mortality, slots, slot_gradient)
-            if moving and movement.seasons[season]:
-                move_adjoint(shape, year, season, movement, population)
-            if time > 0:
-                survive_adjoint(shape, time, birthday, population, mortality)
+    if plain:
+        age_and_recruit_adjoint(shape, population, mortality, slot_gradient)
+    else:
+        for year in range(shape.years - 1, -1, -1):
+            for season in range(shape.seasons - 1, -1, -1):
+                time, birthday = year * shape.seasons + season, season == shape.birth_season
+                if crowded:
+                    crowd_adjoint(
+                        shape, year, season, data.crowding, population, mortality, slots, slot_gradient
+                    )
+                if birthday:
+                    recruit_adjoint(shape, year, population, slot_gradient)
+                    if spawning:
+                        spawn_adjoint(shape, year, recruitment, population, mortality, slots, slot_gradient)
+                if moving and movement.seasons[season]:
+                    move_adjoint(shape, year, season, movement, population)
+                if time > 0:
+                    survive_adjoint(shape, time, birthday, population, mortality)
     first_numbers_adjoint(shape, population, equilibrium, mortality, slots, slot_gradient)
 
     if spawning:

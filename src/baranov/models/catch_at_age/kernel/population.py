@@ -72,6 +72,30 @@ def recruit_adjoint(shape: Shape, year: int, population: Population, slot_gradie
 
 
 @helper
+def age_and_recruit(shape: Shape, population: Population, survival: Floats, slots: Floats) -> None:
+    for year in range(shape.years):
+        for season in range(shape.seasons):
+            time, birthday = year * shape.seasons + season, season == shape.birth_season
+            if time > 0:
+                survive(shape, time, birthday, population, survival)
+            if birthday:
+                recruit(shape, year, population, slots)
+
+
+@helper
+def age_and_recruit_adjoint(
+    shape: Shape, population: Population, mortality: Mortality, slot_gradient: Floats
+) -> None:
+    for year in range(shape.years - 1, -1, -1):
+        for season in range(shape.seasons - 1, -1, -1):
+            time, birthday = year * shape.seasons + season, season == shape.birth_season
+            if birthday:
+                recruit_adjoint(shape, year, population, slot_gradient)
+            if time > 0:
+                survive_adjoint(shape, time, birthday, population, mortality)
+
+
+@helper
 def fill_views(shape: Shape, population: Population, mortality: Mortality) -> None:
     """Mean numbers in each season, numbers part of the way through it, and sums over stocks."""
     numbers, cells = population.numbers, shape.years * shape.seasons * shape.width
