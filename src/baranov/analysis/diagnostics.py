@@ -7,7 +7,7 @@ written for many parameters at once because the driver applies the rule several 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -104,10 +104,13 @@ def diagnose_batch(batch: Floats) -> Diagnostics:
         return Diagnostics(*np.full((3, len(batch)), np.nan))
     halves = _split(batch)
     with np.errstate(all="ignore"):
-        scores, ordered = _normal_scores(halves)
+        ordered, order = _sorted(halves.reshape(len(batch), -1))
+        scores = _normal_scores(ordered, order).reshape(halves.shape)
         middle = ordered.shape[1] // 2
         median = (ordered[:, middle - 1] + ordered[:, middle]) / 2
-        folded_scores, _ = _normal_scores(np.abs(halves - median[:, None, None]))
+        # These distances fall and then rise, so a stable sort has only to merge two runs.
+        distances, refolding = _sorted(np.abs(ordered - median[:, None]), kind="stable")
+        folded_scores = _normal_scores(distances, order[refolding]).reshape(halves.shape)
         r_hat = np.fmax(gelman_rubin(scores), gelman_rubin(folded_scores))
         if halves.size != batch.size:  # Splitting an odd length left out the middle draws.
             ordered = np.sort(batch.reshape(len(batch), -1), axis=1)
@@ -154,13 +157,17 @@ def _scores_by_half_rank(count: int) -> Floats:
     return special.ndtri((np.arange(2, 2 * count + 1) / 2 - 3 / 8) / (count + 1 / 4))
 
 
-def _normal_scores(batch: Floats) -> tuple[Floats, Floats]:
-    """Each parameter's draws replaced by the normal quantiles of their ranks; and the draws, sorted."""
-    count = batch[0].size
-    order = (np.argsort(batch.reshape(-1, count), axis=1) + count * np.arange(len(batch))[:, None]).ravel()
-    ordered = batch.ravel()[order]
+def _sorted(rows: Floats, kind: Literal["stable"] | None = None) -> tuple[Floats, NDArray[np.intp]]:
+    """Each row sorted, and the flat position that each value came from."""
+    order = (np.argsort(rows, axis=1, kind=kind) + rows.shape[1] * np.arange(len(rows))[:, None]).ravel()
+    return rows.ravel()[order].reshape(rows.shape), order
+
+
+def _normal_scores(rows: Floats, order: NDArray[np.intp]) -> Floats:
+    """The normal quantiles of the ranks in sorted `rows`, each put back at its flat position in `order`."""
+    count, ordered = rows.shape[1], rows.ravel()
     table = _scores_by_half_rank(count)
-    ordered_scores = np.tile(table[::2], len(batch))
+    ordered_scores = np.tile(table[::2], len(rows))
 
     # Equal draws, which every rejected proposal leaves, share the mean of their ranks.
     equals_next = ordered[:-1] == ordered[1:]
@@ -172,9 +179,9 @@ def _normal_scores(batch: Floats) -> tuple[Floats, Floats]:
         shared = np.repeat(table[2 * (tied[run_starts] % count) + run_lengths], run_lengths)
         ordered_scores[tied] = ordered_scores[tied + 1] = shared
 
-    scores = np.empty(batch.size)
+    scores = np.empty(rows.size)
     scores[order] = ordered_scores
-    return scores.reshape(batch.shape), ordered.reshape(-1, count)
+    return scores
 
 
 def _ess(batch: NDArray[Any], lags: int = _FIRST_LAGS) -> Floats:
