@@ -108,6 +108,8 @@ def _without_unused_services() -> Iterator[None]:
         # The first of these is what asks the metadata addresses.
         for service in ("start_api_server", "start_monitor", "start_log_monitor"):
             stack.enter_context(replaced(Node, service, lambda *_, **__: None))
+        # Ray would import the dashboard's libraries, only to choose a flag for an agent.
+        stack.enter_context(replaced(utils, "get_dashboard_dependency_error", lambda: None))
         stack.enter_context(replaced(Node, "start_raylet", start_raylet_without_agents))
         stack.enter_context(
             replaced(services, "_build_python_executable_command_memory_profileable", command)
