@@ -16,7 +16,9 @@ def headline(run: RunResults) -> str:
         f"{number} {_bracketed(verdict)}" for verdict, number in verdicts.value_counts().items()
     )
     if len(verdicts) == 1:
-        return f"{_answer(verdicts)} Verdict: {verdicts.iloc[0]}."
+        verdict = verdicts.iloc[0]
+        stated = verdict.capitalize() if verdict.startswith("no verdict") else f"Verdict: {verdict}"
+        return f"{_answer(verdicts)} {stated}."
     return f"{_answer(verdicts)} Of {len(verdicts)} estimates: {tally}."
 
 
