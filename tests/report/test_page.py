@@ -4,6 +4,7 @@ import re
 import matplotlib
 import numpy as np
 import pandas as pd
+import pytest
 from matplotlib.colors import to_rgb
 from PIL import Image
 from scipy import ndimage
@@ -12,6 +13,7 @@ from baranov.models.base import Chart
 from baranov.report import ticks
 from baranov.report.blocks import Section, Table
 from baranov.report.charts import COLOURS, line_chart
+from baranov.report.drawing import render
 from baranov.report.page import MOST_PANELS, MOST_ROWS, write_page
 
 
@@ -83,3 +85,16 @@ def test_ticks_drawn_directly_lie_where_matplotlib_puts_its_own(monkeypatch):
     theirs = ink()
     assert not np.any(ours & ~ndimage.binary_dilation(theirs, iterations=3))
     assert not np.any(theirs & ~ndimage.binary_dilation(ours, iterations=3))
+
+
+@pytest.mark.parametrize("fits", [1, 12, 48])
+def test_a_wide_band_shows_however_many_fits_share_its_panel(fits):
+    def white_share(width):
+        rows = [(str(fit), year, 0.0, 0.0, 0.0 if fit else width) for fit in range(fits) for year in (0, 1)]
+        table = pd.DataFrame(rows, columns=["fit", "year", "q50", "low", "high"])
+        figure = line_chart("band", "Band", "", table, Chart("year", "q50", ("low", "high"), "fit"))
+        pixels = np.asarray(Image.open(io.BytesIO(render(figure)[0])).convert("RGB"))
+        return (pixels.min(axis=2) >= 250).mean()
+
+    assert white_share(0.0) > 0.85
+    assert white_share(0.0) - white_share(1.0) > 0.3

@@ -24,6 +24,8 @@ WIDTH = 11.0
 DOTS_PER_INCH = 115
 _MARGIN, _TITLE_LINE, _PANEL_TITLE, _LEGEND_ROW, _AXIS_LABEL = 0.18, 0.24, 0.3, 0.21, 0.22
 _CHARACTER = 0.075
+# Quantising would merge levels from 240 up with the white page, and so erase a faint band.
+_DEEPER_TINTS = [*(min(level, 239) for level in range(255)), 255]
 _STYLE = {
     "text.parse_math": False,  # A name with dollar signs is a name.
     "font.size": 9,
@@ -58,7 +60,7 @@ def render(figure: Figure, *, simulated: bool = False) -> tuple[bytes, tuple[int
 
 def _with_palette(pixels: Image.Image, colours: int) -> Image.Image:
     """A third of the size. Quantising greys the background a little, so that is set back to white."""
-    indexed = pixels.quantize(colours, Image.Quantize.FASTOCTREE)
+    indexed = pixels.point(3 * _DEEPER_TINTS).quantize(colours, Image.Quantize.FASTOCTREE)
     palette = indexed.getpalette() or []
     background = 3 * indexed.crop((0, 0, 1, 1)).tobytes()[0]
     palette[background : background + 3] = (255, 255, 255)

@@ -13,7 +13,7 @@ from baranov.report.charts import Style
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GREEN, _YELLOW, _RED = "#d4ecd9", "#fdf3c9", "#f6d3cc"
+_GREEN, _YELLOW, _RED = "#cbe8d2", "#efe6b6", "#efc9c2"
 _PATH: Style = {"color": "#333333", "marker": "o", "markersize": 2.8, "linewidth": 0.9}
 _LAST: Style = {
     "color": "#0072b2",
@@ -65,8 +65,8 @@ def _path(advice: FitAdvice, axes: "Axes") -> None:
     ssb, f, outside = _quadrants(axes, ssb, f, 1.0, advice.settings.overfished_below)
     axes.plot(ssb, f, **_PATH, clip_on=False)
     axes.plot(ssb[outside], f[outside], **_OFF_SCALE, clip_on=False)
-    axes.plot(ssb[-1], f[-1], **_LAST, clip_on=False, zorder=5)
-    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.85}
+    axes.plot(ssb[-1], f[-1], **_last(outside[-1]), clip_on=False, zorder=5)
+    box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none"}
     for at, offset in ((0, (5, -12)), (-1, (7, -12 if outside[-1] else 5))):
         year = str(rows["year"].iloc[at])
         axes.annotate(year, (ssb[at], f[at]), offset, textcoords="offset points", bbox=box, zorder=6)
@@ -77,7 +77,11 @@ def _cloud(advice: FitAdvice, axes: "Axes") -> None:
     ssb, f, outside = _quadrants(axes, ssb, f, 0.98, advice.settings.overfished_below)
     axes.plot(ssb[~outside], f[~outside], **_DRAWS)
     axes.plot(ssb[outside], f[outside], **_OFF_SCALE, alpha=0.4, clip_on=False)
-    axes.plot(np.median(ssb), np.median(f), **_LAST, clip_on=False, zorder=5)
+    axes.plot(np.median(ssb), np.median(f), **_last(outside.mean() > 0.5), clip_on=False, zorder=5)
+
+
+def _last(is_outside: bool) -> Style:
+    return {**_LAST, "marker": _OFF_SCALE["marker"], "markersize": 9} if is_outside else _LAST
 
 
 def _quadrants(
