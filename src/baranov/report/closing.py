@@ -28,11 +28,14 @@ def _bracketed(verdict: str) -> str:
 
 
 def _answer(verdicts: pd.Series) -> str:
-    judged = set(verdicts[~verdicts.str.startswith("no verdict")])
+    with_verdict = verdicts[~verdicts.str.startswith("no verdict")]
+    judged = set(with_verdict)
     if not judged:
         return "These chains cannot yet say whether natural mortality is estimable."
     if judged == {ESTIMABLE}:
         return "Natural mortality is estimable from these data, if the model is right."
+    if ESTIMABLE in judged and 2 * (verdicts == ESTIMABLE).sum() < len(with_verdict):
+        return "These data mostly do not settle natural mortality: most estimates fail a check."
     if ESTIMABLE in judged:
         return "Natural mortality is estimable from these data in part: some estimates pass every check."
     if all(verdict.startswith("not estimable") for verdict in judged):
