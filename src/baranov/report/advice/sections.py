@@ -158,7 +158,7 @@ def _projection_figure(advice: FitAdvice) -> Figure:
         f"Projections: {advice.label}",
         "Medians and 95% bands, over the parameters and future recruitment. Every rule meets the same "
         "recruitment deviations. A rule in terms of the reference or recent F uses each draw's own, as if "
-        "that were known, so fishing at the reference F never counts as overfishing.",
+        "that were known, so fishing at the reference F is not overfishing, unless bycatch alone is.",
         rows.assign(panel=rows["quantity"].map(titles)),
         Chart("year", "q50", BAND, "rule", "panel"),
         y_label="",

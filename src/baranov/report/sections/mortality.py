@@ -68,7 +68,7 @@ def _merge_regions(rows: pd.DataFrame) -> pd.DataFrame:
 def _by_age_table(table: pd.DataFrame) -> pd.DataFrame:
     ages = sorted(table["age"].unique())
     rows: dict[tuple[str, ...], dict[str, Any]] = {}
-    for row in table[table["age"].isin([*ages[:3], ages[len(ages) // 2], ages[-1]])].to_dict("records"):
+    for row in table[table["age"].isin([*ages[:3], ages[-1]])].to_dict("records"):
         names = {"Fit": fit_cell(row), "Region": row["region"] or "all"}
         varies = row["sd"] > 1e-12 * row["mean"]  # A fixed rate that is derived carries rounding errors.
         text = interval(row["mean"], row["q2.5"], row["q97.5"]) if varies else f"{number(row['mean'])}, fixed"
