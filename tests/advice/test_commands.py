@@ -147,7 +147,8 @@ def test_peels_resume_to_the_same_draws_and_give_rho(fitted, tmp_path, capsys):
     assert "needs draws of peel 0" in command(capsys, "report", broken)[1]
     resume(broken, **QUICKLY)
     assert_same_run(broken, whole)
-    assert "made by `run`" in command(capsys, "retro", whole, "--out", tmp_path / "again", *QUICK_FLAGS)[1]
+    refusal = command(capsys, "retro", whole, "--out", tmp_path / "again", *QUICK_FLAGS)[1]
+    assert "was not made by `baranov run`" in refusal
 
 
 def test_a_profile_finds_the_true_m(fitted, tmp_path):
