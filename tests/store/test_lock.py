@@ -45,6 +45,21 @@ def test_of_drivers_that_start_together_exactly_one_runs(tmp_path):
     assert len(holders) == 1
 
 
+def test_a_driver_counts_as_alive_from_the_moment_that_its_file_exists(storage, monkeypatch):
+    create = type(storage).create
+
+    def create_and_meet_a_rival(self, key, content):
+        monkeypatch.undo()
+        created = create(self, key, content)
+        with pytest.raises(RunError, match="another driver"), RunLock(open_storage(storage.location)):
+            pass
+        return created
+
+    monkeypatch.setattr(type(storage), "create", create_and_meet_a_rival)
+    with RunLock(storage):
+        assert storage.names("lock") == ["1"]
+
+
 def test_a_released_lock_is_free_at_once(storage):
     with RunLock(storage):
         assert live_holder(storage) is not None

@@ -47,18 +47,13 @@ class RunLock:
         self._renewing, self._released = threading.Lock(), threading.Event()
 
     def __enter__(self) -> "RunLock":
-        number, content = _latest(self._storage)
-        if content is not None:
-            self._outlast(number, content)
-        self._number, self._renewed = number + 1, time.time()
-        if not self._storage.create(_key(self._number), self._content()):
-            raise self._busy(_latest(self._storage)[1])
-        last_holder_woke = content is not None and self._storage.read(_key(number)) != content
-        if last_holder_woke or _latest(self._storage)[0] != self._number:
-            self._storage.remove(_key(self._number))
-            raise self._busy(_latest(self._storage)[1])
+        # Before its file exists, or another thread would take it for a dead driver's.
         _held_by_this_process.add(str(self._holder["token"]))
-        self._tidy()
+        try:
+            self._claim()
+        except BaseException:
+            _held_by_this_process.discard(str(self._holder["token"]))
+            raise
         self._guarded.before_write = self._confirm
         threading.Thread(target=self._keep_renewing, daemon=True).start()
         return self
@@ -71,6 +66,19 @@ class RunLock:
             self._storage.patience = 0.0
             if not self._lost:
                 self._storage.write(_key(self._number), b'{"released": true}')
+
+    def _claim(self) -> None:
+        number, content = _latest(self._storage)
+        if content is not None:
+            self._outlast(number, content)
+        self._number, self._renewed = number + 1, time.time()
+        if not self._storage.create(_key(self._number), self._content()):
+            raise self._busy(_latest(self._storage)[1])
+        last_holder_woke = content is not None and self._storage.read(_key(number)) != content
+        if last_holder_woke or _latest(self._storage)[0] != self._number:
+            self._storage.remove(_key(self._number))
+            raise self._busy(_latest(self._storage)[1])
+        self._tidy()
 
     def _outlast(self, number: int, content: bytes) -> None:
         """Returns once the holder is known to be gone."""
