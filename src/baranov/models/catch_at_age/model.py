@@ -113,11 +113,12 @@ class CatchAtAge(Model):
             columns = bin_columns(tables[kind].columns, kind)
             shares, sizes = np.zeros((len(tables[kind]), len(columns))), np.zeros(len(tables[kind]))
             for item, predicted in zip(self.assembly.compositions, compositions, strict=True):
-                if item.kind == kind:
+                if item.kind == kind and predicted.any():
                     sizes[item.table_row] = noise.whole_fish(item.sample_size)
                     drawn = noise.noisy_composition(item, predicted, slots, item.sample_size, random)
                     shares[item.table_row, np.searchsorted(list(columns), item.bins)] = drawn[0]
             tables[kind][["sample_size", *columns.values()]] = np.column_stack([sizes, shares])
+            tables[kind] = tables[kind][sizes > 0]  # No sample comes from where the model has no fish.
         return tables
 
     def findings(self, draws: Floats) -> Sequence[Finding]:

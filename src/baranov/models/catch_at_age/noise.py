@@ -51,4 +51,6 @@ def noisy_composition(
 
 
 def _proportions(amounts: Floats) -> Floats:
+    """Where the model has no fish at all, the kernel too takes every bin as equally likely."""
+    amounts = np.where(amounts.any(axis=1, keepdims=True), amounts, 1.0)
     return np.asarray(amounts / amounts.sum(axis=1, keepdims=True))

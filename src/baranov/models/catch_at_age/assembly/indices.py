@@ -21,6 +21,11 @@ def make_indices(shop: Workshop) -> list[Gear]:
         if not any(shop.rows(table, name) for table in ("indices", "age_composition", "length_composition")):
             shop.notes.append(f"The index {name} has no data, and is left out.")
             continue
+        if settings.stock and not shop.can_be_in(settings.stock, region):
+            shop.notes.append(
+                f"{name}: without movement no fish of the stock {settings.stock} is in {region}, so the "
+                "model cannot fit these data. Remove them, or let the stock move or settle there."
+            )
         fleet, place = shop.stock.linked_fleet(settings), shop.stock.regions.index(region)
         seasons = biology.season_shares(
             settings.seasons or (fleet.seasons if fleet else [shop.stock.birth_season])

@@ -69,6 +69,10 @@ class Workshop:
             for name, region in self.stock.places(key, settings).items():
                 yield name, key, settings, region
 
+    def can_be_in(self, stock: str, region: str) -> bool:
+        own = self.stocks[stock]
+        return bool(self.stock.movement or (own.settlement or {own.home: 1.0}).get(region))
+
     def plane(self, region: int, timing: float | str, stock: str | None = None) -> int:
         """The plane of a region's numbers, at a time within each season or as their `mean` over it."""
         source = region
