@@ -3,9 +3,11 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy import stats
 
-from baranov.analysis.loo import leave_one_out
+from baranov.analysis.loo import leave_one_out, rank_fits
 from baranov.analysis.tables import analyse_run
+from baranov.models.catch_at_age import family
 from tests.analysis.toy import SIGMA, YEARS, toy_fit
+from tests.models.catch_at_age.stocks import bundled
 
 
 def test_scores_match_exact_leave_one_out_and_arviz():
@@ -41,3 +43,21 @@ def test_fits_are_ranked_only_against_those_with_the_same_data():
     difference = run.results[0].loo.units["elpd"] - run.results[2].loo.units["elpd"]
     assert ranking["elpd_diff"][1] == pytest.approx(difference.sum())
     assert ranking["se_diff"][1] == pytest.approx(np.sqrt(len(difference)) * difference.std(ddof=0))
+
+
+def test_likelihoods_on_different_scales_are_not_ranked_together():
+    spec, tables = bundled("quickstart")
+    variants = {
+        "counts": {},
+        "overdispersed": {"age_composition": {"likelihood": "dirichlet_multinomial"}},
+        "logistic": {"age_composition": {"likelihood": "logistic_normal"}},
+        "robust": {"age_composition": {"likelihood": "robust"}},
+        "capped": {"age_composition": {"max_sample_size": 5}},
+        "emphasised": {"fleets": {"handline": {"emphasis": 2}}},
+    }
+    scores = {}
+    for name in variants:
+        model = family.build({**spec, "variants": variants}, tables, name, "wide")
+        scores[name, "wide"] = leave_one_out(model, np.tile(model.target.start, (200, 1)))
+    data_sets = rank_fits(scores).set_index("variant")["data_set"]
+    assert data_sets[list(variants)].tolist() == [1, 1, 2, 3, 4, 5]

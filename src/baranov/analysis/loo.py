@@ -22,7 +22,7 @@ class LeaveOneOut:
     units: pd.DataFrame
     """`kind, elpd, p_loo, pareto_k, unreliable`: a row for each value or whole composition left out."""
     data_key: bytes
-    """Equal for fits to the same observations, which alone can be compared."""
+    """Equal for fits to the same observations, scored alike, which alone can be compared."""
 
 
 def leave_one_out(model: Model, sample: Floats, efficiency: float = 1.0) -> LeaveOneOut | None:
@@ -48,7 +48,7 @@ def leave_one_out(model: Model, sample: Floats, efficiency: float = 1.0) -> Leav
         }
     )
     hashes = pd.util.hash_pandas_object(observations[["kind", "name", "year", "bin", "value"]], index=False)
-    return LeaveOneOut(units, hashes.to_numpy().tobytes() + str(len(units)).encode())
+    return LeaveOneOut(units, hashes.to_numpy().tobytes() + f"{len(units)} {model.scoring}".encode())
 
 
 def rank_fits(fits: Mapping[tuple[str, str], LeaveOneOut]) -> pd.DataFrame:

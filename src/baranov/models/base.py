@@ -64,6 +64,9 @@ class Model:
     glossary: Mapping[str, str] = MappingProxyType({})
     """What each variable means, in a few words for a reviewer, such as `{"R": "recruits"}`."""
 
+    scoring: str = ""
+    """Differs between models whose likelihoods of the same observations cannot be compared."""
+
     def __init__(self, target: Target) -> None:
         self.target = target
 

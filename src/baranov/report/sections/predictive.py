@@ -111,9 +111,11 @@ def comparison_section(run: RunResults) -> Section:
     ]
     data_sets = split(ranking, "data_set")
     if len(data_sets) > 1:
-        blocks.append(
-            Text("These fits use different data. Each is ranked only among those with its own.", "note")
+        note = (
+            "These fits use different data, or likelihoods whose values cannot be compared. "
+            "Each is ranked only among those like it."
         )
+        blocks.append(Text(note, "note"))
     for rows in data_sets.values():
         records = rows.to_dict("records")
         if len(records) > 2:
