@@ -48,7 +48,7 @@ def leave_one_out(model: Model, sample: Floats, efficiency: float = 1.0) -> Leav
         }
     )
     hashes = pd.util.hash_pandas_object(observations[["kind", "name", "year", "bin", "value"]], index=False)
-    return LeaveOneOut(units, hashes.to_numpy().tobytes() + f"{len(units)} {model.scoring}".encode())
+    return LeaveOneOut(units, hashes.to_numpy().tobytes() + f"{len(units)} {model.scoring()}".encode())
 
 
 def rank_fits(fits: Mapping[tuple[str, str], LeaveOneOut]) -> pd.DataFrame:

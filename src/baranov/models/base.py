@@ -64,9 +64,6 @@ class Model:
     glossary: Mapping[str, str] = MappingProxyType({})
     """What each variable means, in a few words for a reviewer, such as `{"R": "recruits"}`."""
 
-    scoring: str = ""
-    """Differs between models whose likelihoods of the same observations cannot be compared."""
-
     def __init__(self, target: Target) -> None:
         self.target = target
 
@@ -111,6 +108,10 @@ class Model:
     def pointwise_log_likelihood(self, draws: Floats) -> Floats:
         """(draw, unit): a unit for each distinct `kind, name, year` of the observations, in their order."""
         return np.empty((len(draws), 0))
+
+    def scoring(self) -> str:
+        """Differs between models whose likelihoods of the same observations cannot be compared."""
+        return ""
 
     def simulate(self, truth: Floats, random: np.random.Generator) -> Tables:
         """A new data set with this one's gaps, CVs and uncapped sample sizes."""

@@ -101,10 +101,8 @@ def test_the_porch_study_matches_finite_differences(variant):
 
 def test_samples_of_a_stock_that_cannot_be_there_are_noted_and_not_simulated():
     spec, tables = bundled("porch")
-    model, strays = (
-        family.build(spec, tables, "NoMovement", "weak"),
-        {"eastern_fish_west", "western_fish_east"},
-    )
+    model = family.build(spec, tables, "NoMovement", "weak")
+    strays = {"eastern_fish_west", "western_fish_east"}
     assert {note.partition(":")[0] for note in model.notes if "cannot fit" in note} == strays
     assert not any("cannot fit" in note for note in family.build(spec, tables, "Mixing", "weak").notes)
     simulated = model.simulate(model.target.start, np.random.default_rng(1))

@@ -14,22 +14,12 @@ from baranov.models.catch_at_age.assembly.assemble import Assembly
 from baranov.models.catch_at_age.assembly.compositions import bin_columns
 from baranov.models.catch_at_age.inspection import Inspector
 from baranov.models.catch_at_age.kernel.density import log_density
-from baranov.models.catch_at_age.kernel.layout import DIRICHLET_MULTINOMIAL, MULTINOMIAL, Floats
+from baranov.models.catch_at_age.kernel.layout import Floats
 from baranov.models.catch_at_age.names import glossary
 from baranov.models.catch_at_age.tables import TABLE_OF_KIND
 from baranov.target import Target
 
 _MORTALITY_VARIABLES = ("M", "g", "Md")
-
-
-def _scoring(assembly: Assembly) -> str:
-    """The multinomials give chances of counts, and the other forms densities, each on its own space."""
-    counted = (MULTINOMIAL, DIRICHLET_MULTINOMIAL)
-    compositions = [
-        f"{item.fitted_size:g} fish" if item.likelihood in counted else item.likelihood
-        for item in assembly.compositions
-    ]
-    return str([*compositions, *(float(total.emphasis) for total in assembly.totals)])
 
 
 class CatchAtAge(Model):
@@ -40,7 +30,6 @@ class CatchAtAge(Model):
         self.assembly, self.simulated, self.notes = assembly, simulated, assembly.shop.notes
         self.glossary = glossary(assembly.shop.stock)
         self.mortality_parameters = [p.name for p in parameters if p.variable in _MORTALITY_VARIABLES]
-        self.scoring = _scoring(assembly)
 
     @cached_property
     def inspector(self) -> Inspector:
@@ -95,6 +84,14 @@ class CatchAtAge(Model):
         constants = [item.constant for item in self.assembly.totals]
         constants += [item.constant for item in self.assembly.compositions]
         return np.concatenate([totals, compositions.sum(axis=2)], axis=1) + constants
+
+    def scoring(self) -> str:
+        """The multinomials give chances of counts, and the other forms densities, each on its own space."""
+        compositions = [
+            f"{item.fitted_size:g} fish" if item.is_counted else item.likelihood
+            for item in self.assembly.compositions
+        ]
+        return str([*compositions, *(float(total.emphasis) for total in self.assembly.totals)])
 
     def log_likelihood_by_component(self, draws: Floats) -> pd.DataFrame:
         """A row a draw; a column for each `(kind, name)` of data, and `("smoothness", "selectivity")`."""

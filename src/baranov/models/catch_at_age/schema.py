@@ -237,6 +237,10 @@ class SubStock(Keys):
     speed: Setting = "estimate"
     attraction: dict[str, Setting | list[Setting]] = {}
 
+    def share_settling(self, region: str) -> float:
+        settlement = self.settlement or {self.home: 1.0}
+        return settlement.get(region, 0.0) / sum(settlement.values())
+
 
 class Movement(Keys):
     distance: Positive | dict[str, dict[str, Positive]] = 1.0

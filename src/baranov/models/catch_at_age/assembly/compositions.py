@@ -58,6 +58,11 @@ class Sampled:
     def likelihood(self) -> int:
         return int(self.sample["likelihood"])
 
+    @property
+    def is_counted(self) -> bool:
+        """Whether its likelihood is of counts of fish, and not of proportions."""
+        return self.likelihood in (MULTINOMIAL, DIRICHLET_MULTINOMIAL)
+
     def robust_variance(self, proportions: Floats) -> Floats:
         spread = proportions * (1 - proportions) + 0.1 / len(self.places)
         return np.asarray(spread / min(self.fitted_size, _ROBUST_LARGEST_SAMPLE))
@@ -165,8 +170,7 @@ class CompositionBook:
             keys[number, :, : shape.ages, : key.shape[-1]] = key
         observed, precision = np.zeros((count, width)), np.zeros((count, width))
         for row, item in enumerate(self.samples):
-            counted = item.likelihood in (MULTINOMIAL, DIRICHLET_MULTINOMIAL)
-            observed[row, item.places] = item.proportions * (item.fitted_size if counted else 1.0)
+            observed[row, item.places] = item.proportions * (item.fitted_size if item.is_counted else 1.0)
             if item.likelihood == ROBUST:
                 precision[row, item.places] = 1.0 / item.robust_variance(item.proportions)
         return layout.Compositions(

@@ -20,9 +20,8 @@ def make_groups(shop: Workshop) -> list[dict[str, Any]]:
     """Each stock in each region where it can be, with the share of its recruits that settle there."""
     groups, regions = [], shop.stock.regions
     for number, stock in enumerate(shop.stocks.values()):
-        settlement = stock.settlement or {stock.home: 1.0}
         for region in regions if shop.mixed else [stock.home]:
-            place, share = regions.index(region), settlement.get(region, 0.0) / sum(settlement.values())
+            place, share = regions.index(region), stock.share_settling(region)
             plane = (number + 1) * len(regions) + place if shop.mixed else place
             groups.append({"plane": plane, "region": place, "stock": number, "share": share})
     return groups

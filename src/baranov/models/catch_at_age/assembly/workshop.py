@@ -70,8 +70,7 @@ class Workshop:
                 yield name, key, settings, region
 
     def can_be_in(self, stock: str, region: str) -> bool:
-        own = self.stocks[stock]
-        return bool(self.stock.movement or (own.settlement or {own.home: 1.0}).get(region))
+        return bool(self.stock.movement or self.stocks[stock].share_settling(region))
 
     def plane(self, region: int, timing: float | str, stock: str | None = None) -> int:
         """The plane of a region's numbers, at a time within each season or as their `mean` over it."""
